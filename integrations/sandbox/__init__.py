@@ -1,0 +1,5 @@
+"""Mettl and ExamUnit, simulated over real HTTP from their documents. It shares no code with our clients."""
+
+from integrations.sandbox.lifecycle import Sandbox
+
+__all__ = ["Sandbox"]

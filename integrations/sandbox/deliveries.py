@@ -1,0 +1,62 @@
+"""One event on its way to the portal, and the rules for sending it."""
+
+import ipaddress
+import json
+from dataclasses import dataclass, field
+from datetime import UTC, datetime
+from typing import Any
+from urllib.parse import urlsplit
+
+import requests
+
+from integrations.sandbox.examunit.records import rfc3339
+from integrations.sandbox.examunit.signing import sign_bytes
+
+MOST_TRIES = 30
+LONGEST_PAUSE_SECONDS = 10
+TIMEOUT_SECONDS = 10
+
+
+@dataclass(eq=False)
+class Delivery:
+    vendor: str
+    url: str
+    payload: dict[str, Any]
+    # Deliveries that share a lane leave one at a time, in order.
+    lane: str
+    secret: str = field(default="", repr=False)
+    due_at: float = 0
+    tries: int = 0
+
+    def request(self) -> tuple[bytes, dict[str, str]]:
+        """The body and headers of a try made now."""
+        headers = {"Content-Type": "application/json"}
+        if self.vendor == "mettl":
+            return json.dumps(self.payload).encode(), headers
+        body = json.dumps({**self.payload, "timestamp": rfc3339(datetime.now(UTC))}).encode()
+        return body, {**headers, "X-Signature": sign_bytes(self.secret, body)}
+
+    def post(self, session: requests.Session) -> int | None:
+        """The status of the answer, or None if there was none."""
+        body, headers = self.request()
+        try:
+            answer = session.post(
+                self.url, data=body, headers=headers, timeout=TIMEOUT_SECONDS, allow_redirects=False
+            )
+        except (requests.RequestException, ValueError):
+            return None
+        return answer.status_code
+
+    def pause_before_retry(self, status: int | None) -> float | None:
+        if self.vendor == "examunit" and (status is None or status >= 500) and self.tries < MOST_TRIES:
+            return min(2 ** (self.tries - 1), LONGEST_PAUSE_SECONDS)
+        return None
+
+
+def is_loopback(url: str) -> bool:
+    try:
+        # Judge the address as requests will read it: URL parsers disagree about odd ones.
+        host = urlsplit(requests.Request("POST", url).prepare().url or "").hostname or ""
+        return host == "localhost" or ipaddress.ip_address(host).is_loopback
+    except ValueError:
+        return False

@@ -1,0 +1,1 @@
+"""Mettl, after version 1.19 of its API document and what its v2 service sends."""
