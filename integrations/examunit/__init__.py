@@ -1,0 +1,18 @@
+"""A typed client for ExamUnit's Service API. It needs requests and pydantic, and nothing of Django."""
+
+from .client import Client
+from .errors import Denied, ExamUnitError, Missing, Refused, Unavailable
+from .payloads import Candidate, CandidateDetails, Exam, ExamDetails
+
+__all__ = [
+    "Candidate",
+    "CandidateDetails",
+    "Client",
+    "Denied",
+    "Exam",
+    "ExamDetails",
+    "ExamUnitError",
+    "Missing",
+    "Refused",
+    "Unavailable",
+]

@@ -1,0 +1,20 @@
+"""A typed client for Mettl's REST API, v1 and v2. It needs requests and pydantic, and nothing of Django."""
+
+from .client import MAX_PAGE, MAX_REGISTRATIONS, Client, Registrant, Upload
+from .errors import BadReply, Denied, MettlError, Missing, RateLimited, Refused, Unavailable, Uncertain
+
+__all__ = [
+    "MAX_PAGE",
+    "MAX_REGISTRATIONS",
+    "BadReply",
+    "Client",
+    "Denied",
+    "MettlError",
+    "Missing",
+    "RateLimited",
+    "Refused",
+    "Registrant",
+    "Unavailable",
+    "Uncertain",
+    "Upload",
+]
