@@ -1,0 +1,1 @@
+"""Webhooks: verify, store, answer; then process. It knows no domain: apps register their handlers."""

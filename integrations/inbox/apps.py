@@ -1,0 +1,6 @@
+from django.apps import AppConfig
+
+
+class InboxConfig(AppConfig):
+    name = "integrations.inbox"
+    verbose_name = "Inbox"

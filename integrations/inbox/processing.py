@@ -1,0 +1,75 @@
+"""Running stored events through their handlers, which touch the database and never the network."""
+
+import logging
+from collections.abc import Callable
+from datetime import timedelta
+
+from django.db import transaction
+from django.db.models import QuerySet
+from django.utils import timezone
+
+from integrations.outbox.waking import EVENTS, wake
+from integrations.redaction import redact
+
+from .models import Event, Source
+
+logger = logging.getLogger(__name__)
+
+BATCH = 500
+MAX_TRIES = 10
+Handler = Callable[[list[Event]], None]
+HANDLERS: dict[str, Handler] = {}
+
+
+def handles(source: Source) -> Callable[[Handler], Handler]:
+    """Register the function that takes a batch of a source's events. It must be safe to repeat."""
+
+    def register(handler: Handler) -> Handler:
+        HANDLERS[source] = handler
+        return handler
+
+    return register
+
+
+def process_next() -> bool:
+    """Process one batch. Returns whether anything was due."""
+    due = Event.objects.filter(due_at__lte=timezone.now()).order_by("due_at")
+    if not due.exists():
+        return False
+    with transaction.atomic():
+        events = list(due.select_for_update(skip_locked=True)[:BATCH])
+        for source in Source:
+            process([event for event in events if event.source == source])
+    return bool(events)
+
+
+def process(events: list[Event]) -> None:
+    """A batch that fails is halved until the bad event stands alone, so that it holds up no other."""
+    if not events:
+        return
+    try:
+        with transaction.atomic():
+            HANDLERS[events[0].source](events)
+            Event.objects.filter(pk__in=[event.pk for event in events]).update(
+                due_at=None, tries=0, last_error=""
+            )
+    except Exception as error:
+        if len(events) == 1:
+            _fail(events[0], error)
+        else:
+            process(events[: len(events) // 2])
+            process(events[len(events) // 2 :])
+
+
+def _fail(event: Event, error: Exception) -> None:
+    logger.error("Event %s failed", event.pk, exc_info=error)
+    event.tries += 1
+    event.last_error = redact(f"{type(error).__name__}: {error}")
+    event.due_at = timezone.now() + timedelta(seconds=2**event.tries) if event.tries < MAX_TRIES else None
+    event.save(update_fields=["tries", "last_error", "due_at"])
+
+
+def replay(events: QuerySet[Event]) -> int:
+    count = events.update(due_at=timezone.now())
+    wake(EVENTS)
+    return count

@@ -1,0 +1,13 @@
+from django.urls import re_path
+
+from . import views
+
+# The last slash is optional, because a redirect would lose the event for good.
+urlpatterns = [
+    re_path(
+        r"^webhooks/mettl/(?P<secret>[^/]+)/(?P<kind>start|finish|graded|resume)/?$",
+        views.mettl,
+        name="mettl_callback",
+    ),
+    re_path(r"^webhooks/examunit/?$", views.examunit, name="examunit_webhook"),
+]

@@ -1,0 +1,1 @@
+"""The calls and mail that we owe, and their retries. It knows no domain: apps declare their `Work`."""

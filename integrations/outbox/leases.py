@@ -1,0 +1,61 @@
+"""Holding rows without holding a transaction. A dead holder's lease runs out within `LEASE`."""
+
+import logging
+import threading
+import time
+import uuid
+from collections.abc import Iterator
+from contextlib import contextmanager
+from datetime import timedelta
+from typing import Any
+
+from django.db import DatabaseError, connection
+from django.db.models import QuerySet
+from django.utils import timezone
+
+from .models import Lock
+from .work import NotYet
+
+logger = logging.getLogger(__name__)
+
+LEASE = timedelta(seconds=30)
+
+
+@contextmanager
+def renewing(rows: QuerySet[Any]) -> Iterator[None]:
+    """Keep the lease on `rows` for as long as the block runs."""
+    done = threading.Event()
+
+    def renew() -> None:
+        while not done.wait(LEASE.total_seconds() / 4):
+            try:
+                rows.update(leased_until=timezone.now() + LEASE)
+            except DatabaseError as error:
+                logger.warning("A lease was not renewed: %s", error)
+            finally:
+                connection.close()
+
+    threading.Thread(target=renew, name="lease", daemon=True).start()
+    try:
+        yield
+    finally:
+        done.set()
+
+
+@contextmanager
+def exclusive(name: str, *, patience: float = 10) -> Iterator[None]:
+    """Run the block in one process at a time. Raises `NotYet` after waiting `patience` seconds."""
+    Lock.objects.get_or_create(name=name)
+    lease, deadline = uuid.uuid4(), time.monotonic() + patience
+    while not Lock.objects.filter(name=name, leased_until__lte=timezone.now()).update(
+        lease=lease, leased_until=timezone.now() + LEASE
+    ):
+        if time.monotonic() >= deadline:
+            raise NotYet(f"Another change to {name} is under way. Try again in a moment.")
+        time.sleep(0.05)
+    held = Lock.objects.filter(name=name, lease=lease)
+    try:
+        with renewing(held):
+            yield
+    finally:
+        held.update(lease=None, leased_until=timezone.now())

@@ -1,0 +1,106 @@
+"""Claiming due jobs, running them, and writing down what became of each."""
+
+import logging
+import uuid
+from collections import defaultdict
+from collections.abc import Mapping
+from datetime import datetime, timedelta
+
+from django.db import transaction
+from django.db.models import Q, QuerySet
+from django.utils import timezone
+
+from integrations.examunit import ExamUnitError
+from integrations.mettl import MettlError
+from integrations.redaction import redact
+
+from .leases import LEASE, renewing
+from .models import Job, Lane
+from .waking import wake
+from .work import KINDS, GiveUp, NotYet, Outcome, Work
+
+logger = logging.getLogger(__name__)
+
+#: Failures that are part of normal life, and need no traceback.
+EXPECTED = (GiveUp, NotYet, MettlError, ExamUnitError, OSError)
+
+
+def due(lane: str) -> QuerySet[Job]:
+    now = timezone.now()
+    free = Q(leased_until=None) | Q(leased_until__lte=now)
+    return Job.objects.filter(free, lane=lane, due_at__lte=now, kind__in=KINDS).order_by("due_at")
+
+
+def run_next(lane: str) -> bool:
+    """Run the lane's oldest due job, with others of its group. Returns whether anything was due."""
+    lease = uuid.uuid4()
+    if not (jobs := _claim(lane, lease)):
+        return False
+    if due(lane).exists():
+        wake(lane)  # Another thread can take those.
+    work, held = KINDS[jobs[0].kind], Job.objects.filter(lease=lease)
+    outcomes: Mapping[Job, Outcome]
+    with renewing(held):
+        try:
+            outcomes = work.run(jobs)
+        except Exception as error:
+            outcomes = dict.fromkeys(jobs, error)
+    _finish(work, held, {job: outcomes[job] for job in jobs})
+    return True
+
+
+def run_all() -> int:
+    """Run jobs here and now until none is due. Returns the number of batches."""
+    batches = 0
+    while ran := sum(run_next(lane) for lane in Lane):
+        batches += ran
+    return batches
+
+
+def _claim(lane: str, lease: uuid.UUID) -> list[Job]:
+    if not due(lane).exists():  # On SQLite, even an empty transaction would take the write lock.
+        return []
+    with transaction.atomic():
+        free = due(lane).select_for_update(skip_locked=True)
+        if (first := free.first()) is None:
+            return []
+        size = KINDS[first.kind].batch
+        jobs = [first] if size == 1 else list(free.filter(kind=first.kind, group=first.group)[:size])
+        Job.objects.filter(pk__in=[job.pk for job in jobs]).update(
+            lease=lease, leased_until=timezone.now() + LEASE, owed_again=False
+        )
+    return jobs
+
+
+@transaction.atomic
+def _finish(work: Work, held: QuerySet[Job], outcomes: Mapping[Job, Outcome]) -> None:
+    now = timezone.now()
+    alike: dict[tuple[Outcome, int], list[int]] = defaultdict(list)
+    for job, outcome in outcomes.items():
+        again = now + work.every if outcome is None and work.every else outcome
+        alike[again, job.tries + 1 if isinstance(outcome, Exception) else 0].append(job.pk)
+    for (outcome, tries), ids in alike.items():
+        jobs = held.filter(pk__in=ids)
+        settled = jobs.filter(owed_again=False)
+        if outcome is None:
+            settled.delete()
+        else:
+            settled.update(due_at=_next_try(work, outcome, tries, now))
+        error = _report(work, outcome) if isinstance(outcome, Exception) else ""
+        jobs.update(lease=None, leased_until=None, tries=tries, last_error=error)
+
+
+def _next_try(work: Work, outcome: datetime | Exception, tries: int, now: datetime) -> datetime | None:
+    if isinstance(outcome, datetime):
+        return outcome
+    if isinstance(outcome, GiveUp):
+        return None
+    return now + min(timedelta(seconds=2 ** min(tries - 1, 20)), work.max_wait)
+
+
+def _report(work: Work, error: Exception) -> str:
+    if isinstance(error, EXPECTED):
+        logger.warning("%s: %s", work.kind, error)
+        return redact(str(error) or type(error).__name__)
+    logger.error("%s failed", work.kind, exc_info=error)
+    return redact(f"{type(error).__name__}: {error}")

@@ -1,0 +1,40 @@
+"""Counters and heartbeats that the admin, `doctor` and `/metrics` read."""
+
+import time
+from datetime import datetime, timedelta
+
+from django.db.models import F
+from django.utils import timezone
+
+from .models import Lane, Tally
+
+SILENT_AFTER = timedelta(seconds=60)
+BEAT_SECONDS = 5
+_last_beats: dict[str, float] = {}
+
+
+def count(name: str, seconds: float = 0) -> None:
+    change = {"count": F("count") + 1, "seconds": F("seconds") + seconds, "last_at": timezone.now()}
+    if not Tally.objects.filter(name=name).update(**change):
+        Tally.objects.get_or_create(name=name)
+        Tally.objects.filter(name=name).update(**change)
+
+
+def count_call(vendor: str, seconds: float, error: Exception | None) -> None:
+    count(f"call:{vendor}:{type(error).__name__.lower() if error else 'ok'}", seconds)
+
+
+def last(name: str) -> datetime | None:
+    return Tally.objects.filter(name=name).values_list("last_at", flat=True).first()
+
+
+def beat(lane: str) -> None:
+    if time.monotonic() >= _last_beats.get(lane, 0):
+        _last_beats[lane] = time.monotonic() + BEAT_SECONDS
+        count(f"worker:{lane}")
+
+
+def silent_lanes() -> list[str]:
+    recent = Tally.objects.filter(name__startswith="worker:", last_at__gte=timezone.now() - SILENT_AFTER)
+    heard = set(recent.values_list("name", flat=True))
+    return [lane for lane in Lane.values if f"worker:{lane}" not in heard]

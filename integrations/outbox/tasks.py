@@ -1,0 +1,24 @@
+from functools import partial
+
+from celery import shared_task
+from django.db import close_old_connections
+
+from . import tallies
+from .draining import drain_queue
+from .runner import run_next
+from .work import KINDS
+
+
+@shared_task
+def drain(lane: str) -> None:
+    drain_queue(lane, partial(run_next, lane))
+    tallies.beat(lane)
+
+
+@shared_task
+def owe_recurring() -> None:
+    """Make sure that each recurring kind has its job. From then on the job keeps its own time."""
+    close_old_connections()
+    for work in KINDS.values():
+        if work.every:
+            work.ensure()
