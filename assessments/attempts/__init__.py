@@ -1,0 +1,1 @@
+"""Attempts: register, launch, follow, grade, review, release and retake."""

@@ -1,0 +1,58 @@
+"""What a change to someone's entitlements does to their live attempts."""
+
+from collections.abc import Collection
+from contextlib import suppress
+from typing import TYPE_CHECKING
+
+from django.db import transaction
+from django.utils import timezone
+
+from assessments.proctoring import work as proctoring_work
+from assessments.proctoring.stages import OVER, Stage
+
+from .allowance import allowance_for
+from .eligibility import Barred
+from .models import LIVE, Attempt, Hold, State
+from .settling import settle
+from .starting import restart
+from .transitions import cancel, loaded, lock_students, note
+
+if TYPE_CHECKING:
+    from portal.accounts.models import User
+
+
+@transaction.atomic
+def reconcile(user_ids: Collection[int], by: "User | None" = None) -> None:
+    lock_students(user_ids)
+    for attempt in loaded().filter(user__in=user_ids, state__in=LIVE, hold=""):
+        if attempt.entitlement and attempt.entitlement.revoked_at:
+            _revoke(attempt, by)
+        if attempt.state in (State.REGISTERING, State.READY) and not (
+            attempt.launched_at or attempt.is_found
+        ):
+            _update_extra_time(attempt)
+
+
+def _revoke(attempt: Attempt, by: "User | None") -> None:
+    if (allowance := allowance_for(attempt, timezone.now())).left:
+        attempt.entitlement = allowance.entitlement
+        attempt.save(update_fields=["entitlement"])
+        note(attempt, "Its entitlement was revoked, but the student has another right to this test.", by)
+    elif attempt.state != State.IN_PROGRESS:
+        cancel(attempt, "Cancelled: the entitlement was revoked.", code="revoked", by=by)
+    else:
+        attempt.hold = Hold.REVOKED
+        attempt.save(update_fields=["hold"])
+        note(attempt, f"Held for an admin. {Hold.REVOKED.label}.", by)
+        settle(attempt)
+        if attempt.session:
+            proctoring_work.WITHDRAW.owe(attempt.session.pk, began=True)
+
+
+def _update_extra_time(attempt: Attempt) -> None:
+    """Both vendors take extra time at registration, so the student is registered anew."""
+    if attempt.session and attempt.session.stage in (Stage.IN_EXAM, *OVER):
+        return
+    if allowance_for(attempt, timezone.now()).extra_minutes != attempt.extra_minutes:
+        with suppress(Barred):
+            restart(attempt, "Registered anew, because the extra time changed.")

@@ -1,0 +1,93 @@
+"""What staff decide about an attempt. Each decision is on its timeline, with who made it and why."""
+
+from collections.abc import Collection
+from typing import TYPE_CHECKING
+
+from django.utils import timezone
+
+from assessments.catalog.refusals import Refusal
+from assessments.entitlements.models import Entitlement
+
+from . import work
+from .allowance import allowance, entitlements_to
+from .models import NOT_BEGUN, Attempt, Clearance, Hold, State
+from .settling import settle
+from .transitions import cancel, changing, note
+
+if TYPE_CHECKING:
+    from portal.accounts.models import User
+
+
+def review(attempt: Attempt, decision: str, reason: str, by: "User", seen: Collection[str]) -> None:
+    """Clear or void. `seen` are the keys of the flags on the reviewer's page: a later one is not covered."""
+    with changing(attempt) as attempt:
+        has_ended = attempt.is_over or (attempt.session and (attempt.session.is_over or attempt.needs_review))
+        if attempt.state == State.CANCELLED or not has_ended:
+            raise Refusal("There is nothing to decide until the test or its session has ended.")
+        verb = "Voided" if decision == Clearance.VOIDED else "Cleared"
+        correction = " This corrects an earlier decision." if attempt.decision not in ("", decision) else ""
+        attempt.decision, attempt.decision_reason = decision, reason
+        attempt.reviewed_flags = sorted({*attempt.reviewed_flags, *seen})
+        attempt.save(update_fields=["decision", "decision_reason", "reviewed_flags"])
+        note(attempt, f"{verb} by a reviewer: {reason}{correction}", by)
+        settle(attempt, announce=False)  # The mail below says it all.
+        if decision == Clearance.CLEARED and attempt.state in NOT_BEGUN:
+            cancel(attempt, "It never began, so the student can start again.", by=by)
+        attempt.user.send_mail("review_decided", attempt=attempt)
+
+
+def release(attempt: Attempt, by: "User") -> None:
+    """Lift a hold, and let the result out ahead of the offering's date. It never overrides a review."""
+    with changing(attempt) as attempt:
+        if attempt.released_at:
+            raise Refusal("Its result is released already.")
+        if not attempt.has_begun:
+            raise Refusal("It has not begun.")
+        if attempt.is_voided or (attempt.clearance == Clearance.PENDING and not attempt.hold):
+            raise Refusal("Proctoring has not cleared it. Use the review queue.")
+        if attempt.hold == Hold.UNENTITLED:
+            attempt.entitlement = _late_payer(attempt)
+        note(attempt, "The hold was lifted." if attempt.hold else "An admin approved the release.", by)
+        # Lifting a hold does not put one student ahead of a release date. A second release does.
+        attempt.is_release_approved, attempt.hold = not attempt.hold, ""
+        attempt.save(update_fields=["entitlement", "hold", "is_release_approved"])
+        settle(attempt)
+        if attempt.is_live and not attempt.link:
+            work.REGISTER.owe(attempt.seat.schedule_id)
+
+
+def _late_payer(attempt: Attempt) -> Entitlement | None:
+    """An entitlement that was granted since pays for the sitting."""
+    others = list(attempt.user.attempts.filter(offering=attempt.offering).exclude(pk=attempt.pk))
+    entitlements = entitlements_to(attempt.offering, attempt.user_id)
+    return allowance(attempt.offering, entitlements, others, timezone.now()).entitlement
+
+
+def give_back(attempt: Attempt, reason: str, by: "User") -> None:
+    with changing(attempt) as attempt:
+        if attempt.returned_at or attempt.state == State.CANCELLED:
+            raise Refusal("It does not count against the student anyway.")
+        if attempt.state in NOT_BEGUN:
+            cancel(attempt, f"Cancelled, so that the student can start again: {reason}", by=by)
+            return
+        attempt.returned_at = timezone.now()
+        attempt.save(update_fields=["returned_at"])
+        note(attempt, f"Given back: {reason}", by)
+
+
+def waive_pdf(attempt: Attempt, by: "User") -> None:
+    with changing(attempt) as attempt:
+        if attempt.state != State.GRADED or attempt.result.has_pdf:
+            raise Refusal("It is not waiting for its PDF.")
+        attempt.is_pdf_waived = True
+        attempt.save(update_fields=["is_pdf_waived"])
+        note(attempt, "A retake may go ahead without the PDF.", by)
+
+
+def refresh(attempt: Attempt) -> None:
+    """Ask both vendors again, and try again for a missing PDF."""
+    work.fetch([attempt.seat])
+    if attempt.state == State.GRADED:
+        work.REPORT.owe(attempt.pk)
+    if attempt.session_id:
+        work.POLL_SESSION.owe(attempt.pk)

@@ -1,0 +1,94 @@
+"""Finding what no callback told us: by a slow sweep of each published schedule, and by address."""
+
+from datetime import datetime, timedelta
+from typing import TYPE_CHECKING
+
+from django.conf import settings
+from django.contrib.auth import get_user_model
+from django.db import transaction
+from django.db.models import QuerySet
+from django.utils import timezone
+
+from assessments.catalog.mirror import note_missing
+from assessments.catalog.models import Schedule
+from assessments.entitlements.grants import attach
+from integrations.mettl import MAX_PAGE, Missing, Refused
+from integrations.mettl.sittings import Sitting
+from integrations.outbox.models import Job
+from integrations.vendors import mettl_client
+
+from . import work
+from .fetching import observe_news, pages
+from .models import Seat
+
+if TYPE_CHECKING:
+    from portal.accounts.models import User
+
+POLLS_PER_SWEEP = 15
+SECONDS_PER_PAGE = 10  # A large schedule is swept less often, to stay a small share of the rate.
+
+
+def published_schedules() -> QuerySet[Schedule]:
+    return Schedule.objects.filter(offering__is_published=True, is_deleted=False)
+
+
+@transaction.atomic
+def welcome(user: "User", email: str) -> None:
+    """An address was verified: what was granted to it, and sat under it, becomes this person's."""
+    attach(user, email)
+    work.DISCOVER.owe(user.pk, email=email)
+
+
+@work.DISCOVER.handler
+def discover(job: Job) -> None:
+    schedules = {schedule.access_key: schedule for schedule in published_schedules()}
+    if not schedules:
+        return
+    email, asked_at = job.payload["email"], timezone.now()
+    try:
+        instances = mettl_client().instances(email, answers=True)
+    except Refused as error:
+        if error.code in ("E009", "E004"):  # Mettl has never seen the address.
+            return
+        raise
+    for instance in instances:
+        if schedule := schedules.get(instance.access_key):
+            _take(schedule, {email: instance.sitting}, asked_at)
+
+
+@work.PLAN_SWEEPS.handler
+def plan_sweeps(job: Job) -> None:
+    work.SWEEP.ensure(published_schedules().values_list("pk", flat=True))
+
+
+@work.SWEEP.handler
+def sweep(job: Job) -> datetime | None:
+    if (schedule := published_schedules().filter(pk=job.key).first()) is None:
+        return None
+    offset, progress = job.payload.get("offset", 0), Job.objects.filter(pk=job.pk, owed_again=False)
+    try:
+        for page, asked_at in pages(schedule, offset):
+            _take(schedule, {candidate.email.lower(): candidate.sitting for candidate in page}, asked_at)
+            offset += MAX_PAGE
+            progress.update(payload={"offset": offset})  # A failed sweep goes on where it stopped.
+    except Missing as error:
+        note_missing(schedule.pk, error)
+    progress.update(payload={})
+    work.REGISTER.ensure([schedule.pk])  # Invites those inside, should the schedule have been closed since.
+    seconds = max(POLLS_PER_SWEEP * settings.METTL_POLL_SECONDS, SECONDS_PER_PAGE * (offset // MAX_PAGE - 1))
+    return timezone.now() + timedelta(seconds=seconds)
+
+
+def _take(schedule: Schedule, sittings: dict[str, Sitting], asked_at: datetime) -> None:
+    users = get_user_model().objects
+    seats = {seat.email: seat for seat in schedule.seats.filter(email__in=sittings)}
+    strangers = {email for email, sitting in sittings.items() if sitting.has_begun and email not in seats}
+    for email in users.ever_held(strangers):
+        if owner := users.owner_of(email, sittings[email].start_time or timezone.now()):
+            defaults = {"user": owner, "asked_at": asked_at}
+            seats[email] = Seat.objects.get_or_create(schedule=schedule, email=email, defaults=defaults)[0]
+    for email, seat in seats.items():
+        try:
+            observe_news(seat, sittings[email], asked_at)
+        except Exception:
+            work.fetch([seat])  # Its own job meets the error again, and keeps it where an admin sees it.

@@ -1,0 +1,100 @@
+"""What a student is told about an attempt, and about their next step with a test."""
+
+from dataclasses import dataclass
+
+from django.utils.translation import gettext as _
+
+from assessments.proctoring.stages import Stage
+
+from .eligibility import Standing
+from .models import Attempt, State
+from .visibility import why_withheld
+
+
+@dataclass(frozen=True)
+class Progress:
+    code: str
+    heading: str
+    text: str = ""
+
+    @property
+    def refresh_seconds(self) -> int:
+        """How soon its page looks again."""
+        return {"preparing": 1, "cancelled": 0, "result": 0}.get(self.code, 3)
+
+
+def progress_of(attempt: Attempt, standing: Standing) -> Progress:
+    if attempt.released_at:
+        return Progress("result", _("Your result"))
+    if attempt.is_over or attempt.is_voided:
+        return Progress("withheld", *why_withheld(attempt))
+    if attempt.state == State.CANCELLED:
+        return Progress("cancelled", _("Cancelled"), _cancellation(attempt))
+    if attempt.state == State.BLOCKED:
+        return Progress("blocked", _("We could not register you"), _obstacle(attempt))
+    barred = standing.refusal_to_launch(attempt)
+    if barred is None and attempt.state == State.READY:
+        return Progress(
+            "launch", _("Your test is ready"), _("The timer starts only when you begin the test.")
+        )
+    if barred is None:
+        return Progress(
+            "launch", _("In progress"), _("Your test is already in progress. You can go back to it.")
+        )
+    if barred.code == "not_ready" and attempt.problem_code:
+        return Progress("barred", _("In progress"), _obstacle(attempt))
+    if barred.code == "not_ready":
+        return Progress("preparing", _("Getting your test ready"), _("This page moves on by itself."))
+    if barred.code == "session_over" and can_start_afresh(attempt):
+        return Progress(
+            "launch", _("Your test is ready"), _("Your last session closed. We will open a new one.")
+        )
+    if attempt.needs_review or attempt.hold:
+        return Progress("barred", _("Under review"), str(barred))
+    is_waiting = barred.code in ("opens", "rules")
+    return Progress(
+        barred.code, _("You are registered") if is_waiting else _("You cannot begin now"), str(barred)
+    )
+
+
+def can_start_afresh(attempt: Attempt) -> bool:
+    """ExamUnit closes a session after an idle hour, which must not cost an attempt that never began."""
+    session = attempt.session
+    return bool(
+        attempt.state == State.READY and session and session.stage == Stage.CLOSED and not session.flags
+    )
+
+
+def _cancellation(attempt: Attempt) -> str:
+    reason = {
+        "revoked": _("Your access to this test was withdrawn."),
+        "E005": _("Your earlier attempt is in progress again, so a new one cannot begin."),
+    }.get(attempt.problem_code, "")
+    return f"{reason} {_('No attempt was used.')}".strip()
+
+
+def _obstacle(attempt: Attempt) -> str:
+    return {
+        "E003": _("The test provider needs a detail that is missing. Check your details and try again."),
+        "E004": _("The test provider does not accept your email address. Change it and try again."),
+        "E607": _("The test provider cannot take more candidates at the moment. Our staff can see this."),
+        "E002": _("This test is not available at the moment."),
+        "E008": _("This test is not available at the moment."),
+    }.get(attempt.problem_code, _("The test provider refused your registration. Our staff can see this."))
+
+
+def next_step(standing: Standing) -> Progress:
+    """The one thing that the list of tests says about this one."""
+    if standing.live:
+        return progress_of(standing.live, standing)
+    if standing.finished:
+        last = standing.finished[-1]
+        return (
+            Progress("result", _("Your result"))
+            if standing.result and last.is_voided
+            else progress_of(last, standing)
+        )
+    if (refusal := standing.refusal) is None:
+        return Progress("start", _("Ready to start"))
+    headings = {"opens": _("Not open yet"), "closed": _("Closed"), "entitlement": _("Needs an entitlement")}
+    return Progress(refusal.code, headings.get(refusal.code, _("Not available")), str(refusal))

@@ -1,0 +1,23 @@
+from django.urls import path
+
+from .views import attempts, offerings, results
+
+urlpatterns = [
+    path("", offerings.home, name="home"),
+    path("redeem/", offerings.redeem, name="redeem"),
+    path("tests/<slug:slug>/", offerings.test, name="test"),
+    path("tests/<slug:slug>/start/", offerings.start, name="start"),
+    path("tests/<slug:slug>/calendar.ics", offerings.calendar, name="calendar"),
+    path("tests/<slug:slug>/remind/", offerings.remind, name="remind"),
+    path("returned/", attempts.returned, name="returned"),
+    path("attempts/", results.history, name="history"),
+    path("attempts/latest/", attempts.latest, name="latest_attempt"),
+    path("attempts/<uuid:uuid>/", attempts.attempt, name="attempt"),
+    path("attempts/<uuid:uuid>/launch/", attempts.launch, name="launch"),
+    path("attempts/<uuid:uuid>/system-check/", attempts.system_check, name="system_check"),
+    path("attempts/<uuid:uuid>/appeal/", attempts.appeal, name="appeal"),
+    path("attempts/<uuid:uuid>/report.pdf", results.pdf_report, name="pdf_report"),
+    path("attempts/<uuid:uuid>/report/", results.html_report, name="html_report"),
+    path("attempts/<uuid:uuid>/certificate.pdf", results.certificate, name="certificate"),
+    path("certificates/<uuid:code>/", results.verify_certificate, name="verify_certificate"),
+]

@@ -1,0 +1,1 @@
+"""The pages that students see. None of them calls a vendor."""

@@ -1,0 +1,1 @@
+"""Mettl's assessments and schedules, mirrored, and the offerings that students see."""

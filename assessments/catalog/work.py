@@ -1,0 +1,7 @@
+from datetime import timedelta
+
+from integrations.outbox.models import Lane
+from integrations.outbox.work import Work
+
+SYNC = Work("catalog.sync", Lane.BULK, every=timedelta(minutes=15), max_wait=timedelta(minutes=5))
+CONFIGURE = Work("catalog.configure")  # Keyed by schedule.

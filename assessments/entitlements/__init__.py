@@ -1,0 +1,1 @@
+"""Who may take what: entitlements, plans, vouchers and rosters."""

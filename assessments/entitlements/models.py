@@ -1,0 +1,144 @@
+from datetime import datetime
+
+from django.conf import settings
+from django.core.validators import MaxValueValidator, MinValueValidator
+from django.db import models
+from django.db.models import Q
+from django.utils import timezone
+from simple_history.models import HistoricalRecords
+
+from assessments.catalog.models import Offering
+
+MAX_ATTEMPTS = 1000
+MAX_EXTRA_MINUTES = 1440
+
+
+class Plan(models.Model):
+    """A named set of tests."""
+
+    title = models.CharField(max_length=200)
+    slug = models.SlugField(unique=True, max_length=80)
+    offerings = models.ManyToManyField(Offering, related_name="plans", verbose_name="tests")
+
+    history = HistoricalRecords(m2m_fields=[offerings])
+
+    class Meta:
+        ordering = ["title"]
+
+    def __str__(self) -> str:
+        return self.title
+
+
+class Targeted(models.Model):
+    """For one test or one plan."""
+
+    offering = models.ForeignKey(Offering, models.PROTECT, null=True, blank=True, verbose_name="test")
+    plan = models.ForeignKey(Plan, models.PROTECT, null=True, blank=True)
+    attempts = models.PositiveSmallIntegerField(
+        null=True,
+        blank=True,
+        validators=[MinValueValidator(1), MaxValueValidator(MAX_ATTEMPTS)],
+        help_text="For each test. Empty means the test's own number.",
+    )
+    cohort = models.CharField(max_length=100, blank=True, db_index=True)
+
+    class Meta:
+        abstract = True
+        constraints = [
+            models.CheckConstraint(
+                condition=Q(offering=None, plan__isnull=False) | Q(offering__isnull=False, plan=None),
+                name="%(class)s_has_one_target",
+                violation_error_message="Choose a test or a plan, and not both.",
+            )
+        ]
+
+    @property
+    def target(self) -> Offering | Plan:
+        target = self.offering or self.plan
+        assert target is not None
+        return target
+
+
+class Entitlement(Targeted):
+    email = models.EmailField(
+        help_text="It needs no account yet: this attaches once the address is verified."
+    )
+    user = models.ForeignKey(
+        settings.AUTH_USER_MODEL, models.CASCADE, null=True, editable=False, related_name="entitlements"
+    )
+    reference = models.CharField(
+        max_length=100, blank=True, db_index=True, help_text="Such as an order. A new one is a new purchase."
+    )
+    first_name = models.CharField(max_length=150, blank=True)
+    last_name = models.CharField(max_length=150, blank=True)
+    valid_from = models.DateTimeField(null=True, blank=True)
+    valid_until = models.DateTimeField(null=True, blank=True)
+    extra_minutes = models.PositiveSmallIntegerField(
+        default=0, validators=[MaxValueValidator(MAX_EXTRA_MINUTES)]
+    )
+    note = models.TextField(blank=True)
+    created_at = models.DateTimeField(default=timezone.now, editable=False)
+    revoked_at = models.DateTimeField(null=True, editable=False)
+    revoke_reason = models.TextField(blank=True, editable=False)
+
+    history = HistoricalRecords(no_db_index=["cohort", "reference"])
+
+    class Meta:
+        constraints = [
+            *Targeted.Meta.constraints,
+            *(
+                models.UniqueConstraint(
+                    fields=["email", target, "reference"],
+                    name=f"one_entitlement_to_{target}",
+                    violation_error_message="This address has that already. Give a new reference.",
+                )
+                for target in ("offering", "plan")
+            ),
+            models.CheckConstraint(
+                condition=Q(valid_from=None)
+                | Q(valid_until=None)
+                | Q(valid_from__lt=models.F("valid_until")),
+                name="entitlement_ends_after_it_begins",
+                violation_error_message="The end must come after the start.",
+            ),
+        ]
+
+    def __str__(self) -> str:
+        return f"{self.email}: {self.target}"
+
+    def is_valid(self, at: datetime) -> bool:
+        ends = [end for end in (self.valid_until, self.revoked_at) if end]
+        return (self.valid_from is None or self.valid_from <= at) and all(at < end for end in ends)
+
+    @property
+    def status(self) -> str:
+        now = timezone.now()
+        if self.revoked_at:
+            return "revoked"
+        if self.is_valid(now):
+            return "active"
+        return "upcoming" if self.valid_from and now < self.valid_from else "expired"
+
+
+class VoucherBatch(Targeted):
+    name = models.CharField(max_length=100)
+    max_uses = models.PositiveIntegerField("uses of each code", default=1, validators=[MinValueValidator(1)])
+    expires_at = models.DateTimeField("expiry", null=True, blank=True, help_text="No redeeming after this.")
+    created_at = models.DateTimeField(default=timezone.now, editable=False)
+
+    history = HistoricalRecords()
+
+    class Meta(Targeted.Meta):
+        verbose_name_plural = "voucher batches"
+
+    def __str__(self) -> str:
+        return self.name
+
+
+class Voucher(models.Model):
+    batch = models.ForeignKey(VoucherBatch, models.CASCADE, related_name="vouchers")
+    code = models.CharField(max_length=20, unique=True)
+    uses_left = models.PositiveIntegerField()  # Its check constraint is what holds the limit.
+
+    def __str__(self) -> str:
+        return "-".join(self.code[start : start + 4] for start in range(0, len(self.code), 4))

@@ -1,0 +1,1 @@
+"""Rosters: `tables` reads the file, `rows` understands it, and `importing` compares and writes."""

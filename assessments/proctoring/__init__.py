@@ -1,0 +1,1 @@
+"""ExamUnit's exams, sessions and incidents."""

@@ -1,0 +1,76 @@
+"""Keeping ExamUnit's exams in step with the offerings."""
+
+from dataclasses import asdict
+from datetime import UTC, datetime, timedelta
+from typing import Any
+
+from django.utils import timezone
+
+from assessments.catalog.models import Offering
+from integrations.examunit import ExamDetails, Missing
+from integrations.outbox.leases import exclusive
+from integrations.vendors import examunit_client
+
+from .models import Exam
+from .rules import Rules
+
+
+def exam_for(offering: Offering, extra_minutes: int = 0) -> Exam:
+    rules = Rules.of(offering)
+    return Exam.objects.get_or_create(
+        offering=offering,
+        rules_digest=rules.digest,
+        extra_minutes=extra_minutes,
+        defaults={"rule_values": asdict(rules)},
+    )[0]
+
+
+def align(exam: Exam) -> int:
+    """Create or update the exam at ExamUnit if need be, and return its id there."""
+    details = _details(exam)
+    if exam.vendor_id is None or exam.sent != details.fields():
+        client = examunit_client()
+        with exclusive(f"exam {exam.pk}"):
+            exam.refresh_from_db(fields=["vendor_id", "sent"])
+            try:
+                if exam.vendor_id is not None and exam.sent != details.fields():
+                    client.update_exam(exam.vendor_id, details)
+            except Missing:
+                exam.vendor_id = None
+            if exam.vendor_id is None:
+                exam.vendor_id = client.create_exam(details).id
+            exam.sent = details.fields()
+            exam.save(update_fields=["vendor_id", "sent"])
+    return exam.vendor_id
+
+
+def _details(exam: Exam) -> ExamDetails:
+    rules, schedule = exam.rules, exam.offering.schedule
+    first, last = schedule.window.whole if schedule.window else _always_on(exam)
+    aids: dict[str, Any] = {}
+    for name, listed in {
+        "textbooks": rules.allowed_textbooks,
+        "websites": rules.allowed_websites,
+        "external_applications": rules.allowed_applications,
+        "additional_resources": rules.allowed_resources,
+    }.items():
+        aids[f"allow_{name}"] = bool(listed)
+        aids[f"allowed_{name}"] = ",".join(item.strip() for item in listed.split(",")) or None
+    return ExamDetails(
+        name=str(exam),
+        type="LIVE_PROCTORING" if rules.is_live else "RECORD_REVIEW",
+        duration_minutes=max(1, schedule.assessment.duration + exam.extra_minutes),
+        first_start_time=first,
+        last_start_time=last,
+        secondary_cam=rules.second_camera,
+        allow_pen_paper=rules.allow_pen_and_paper,
+        allow_calculator=rules.allow_calculator,
+        **aids,
+    )
+
+
+def _always_on(exam: Exam) -> tuple[datetime, datetime]:
+    """ExamUnit needs a last start, so it gets one a year ahead, moved on each month."""
+    now = timezone.now().replace(second=0, microsecond=0)
+    first = min(now, datetime.fromtimestamp(exam.sent.get("firstStartTime", now.timestamp()), UTC))
+    return first, now.replace(day=1, hour=0, minute=0) + timedelta(days=400)

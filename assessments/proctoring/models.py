@@ -1,0 +1,83 @@
+from django.conf import settings
+from django.db import models
+from django.utils import timezone
+
+from assessments.catalog.models import Offering
+from integrations.examunit import labels
+
+from .rules import Rules
+from .stages import OVER, Stage
+
+
+class Exam(models.Model):
+    """An ExamUnit exam. It has one duration, so each amount of extra time needs its own."""
+
+    offering = models.ForeignKey(Offering, models.PROTECT, related_name="exams")
+    rules_digest = models.CharField(max_length=32)
+    rule_values = models.JSONField()
+    extra_minutes = models.PositiveSmallIntegerField(default=0)
+    vendor_id = models.BigIntegerField("ExamUnit's id", null=True)
+    sent = models.JSONField(default=dict, help_text="What ExamUnit was last told.")
+
+    class Meta:
+        constraints = [
+            models.UniqueConstraint(
+                fields=["offering", "rules_digest", "extra_minutes"], name="one_exam_for_rules"
+            )
+        ]
+
+    def __str__(self) -> str:
+        return f"{self.offering} (+{self.extra_minutes} min)" if self.extra_minutes else str(self.offering)
+
+    @property
+    def rules(self) -> Rules:
+        return Rules(**self.rule_values)
+
+
+class Session(models.Model):
+    """ExamUnit's candidate record for one attempt."""
+
+    exam = models.ForeignKey(Exam, models.PROTECT, related_name="sessions")
+    user = models.ForeignKey(settings.AUTH_USER_MODEL, models.CASCADE, related_name="proctoring_sessions")
+    rules_shown_at = models.DateTimeField(null=True)
+    candidate_id = models.BigIntegerField("ExamUnit's candidate id", null=True, unique=True)
+    url = models.TextField(blank=True)
+    system_check_url = models.TextField(blank=True)
+    is_withdrawn = models.BooleanField(default=False, help_text="Logged out or deleted at our request.")
+
+    # What polling saw.
+    polled_at = models.DateTimeField(null=True)
+    polled_status = models.CharField(max_length=40, blank=True)
+    polled_statuses = models.JSONField(default=list, help_text="Every status that a poll has ever shown.")
+
+    # Computed from the incidents and the polls, by `analysis`.
+    stage = models.CharField(max_length=20, choices=Stage, default=Stage.INVITED)
+    stage_since = models.DateTimeField(null=True)
+    streams_down = models.JSONField(default=list)
+    flags = models.JSONField(default=list)
+
+    def __str__(self) -> str:
+        return f"Candidate {self.candidate_id or 'to be created'}"
+
+    @property
+    def is_over(self) -> bool:
+        return self.stage in OVER
+
+    @property
+    def is_confirmed_over(self) -> bool:
+        """A poll has seen the end too, so a lost dismissal cannot be hiding behind it."""
+        return self.is_over and self.polled_status in ("FINISHED", "CLOSED", "DISMISSED")
+
+
+class Incident(models.Model):
+    """Tied to its session by ExamUnit's id alone, so it may be stored before the session is known."""
+
+    candidate_id = models.BigIntegerField(db_index=True)
+    identity = models.CharField(max_length=64, unique=True)
+    type = models.CharField(max_length=200)
+    data = models.TextField(blank=True)
+    triggered_at = models.DateTimeField()
+    received_at = models.DateTimeField(default=timezone.now)
+
+    def __str__(self) -> str:
+        return labels.describe(self.type, self.data)
