@@ -1,0 +1,28 @@
+from typing import Any
+
+from django.apps import AppConfig, apps
+from django.db.models.signals import post_migrate
+
+GROUPS = {
+    "Reviewers": ["review_attempt", "view_review"],
+    "Entitlement managers": [
+        f"{action}_{model}"
+        for model in ("entitlement", "plan", "voucherbatch", "rosterimport", "apitoken")
+        for action in ("view", "add", "change")
+    ],
+}
+
+
+class BackofficeConfig(AppConfig):
+    name = "assessments.backoffice"
+    verbose_name = "Back office"
+
+    def ready(self) -> None:
+        # `auth` is listed after our apps, so their permissions exist by the time of its signal.
+        post_migrate.connect(create_groups, sender=apps.get_app_config("auth"))
+
+
+def create_groups(**kwargs: Any) -> None:
+    groups, permissions = apps.get_model("auth.Group").objects, apps.get_model("auth.Permission").objects
+    for name, codenames in GROUPS.items():
+        groups.get_or_create(name=name)[0].permissions.add(*permissions.filter(codename__in=codenames))

@@ -1,0 +1,99 @@
+"""Granting and revoking, together with what they do to attempts."""
+
+from collections import Counter
+from collections.abc import Callable
+from datetime import timedelta
+from itertools import count
+from typing import TYPE_CHECKING, Any
+
+from django.db import transaction
+from django.utils import timezone
+
+from assessments.attempts.access import reconcile
+from assessments.attempts.models import LIVE, Attempt
+from assessments.attempts.transitions import lock_students
+from assessments.catalog.refusals import Refusal
+from assessments.entitlements import grants
+from assessments.entitlements.models import Entitlement
+from assessments.entitlements.rosters import importing
+from assessments.entitlements.rosters.rows import Line, Outcome
+from integrations.outbox import mail
+from integrations.outbox.models import Job
+
+from . import work
+
+if TYPE_CHECKING:
+    from portal.accounts.models import User
+
+#: A roster's mail is spread out, so that a password reset need not queue behind all of it.
+MAILS_PER_SECOND = 20
+
+
+def grant(email: str, target: grants.Target, **terms: Any) -> tuple[Entitlement, bool]:
+    entitlement, created = grants.grant(email, target, **terms)
+    if entitlement.user_id:
+        reconcile([entitlement.user_id])
+    return entitlement, created
+
+
+@transaction.atomic
+def save(entitlement: Entitlement, by: "User") -> None:
+    """Save one that an admin added or edited."""
+    entitlement.user = entitlement.user or grants.holder_of(entitlement.email)
+    students = [entitlement.user.pk] if entitlement.user else []
+    lock_students(students)
+    entitlement.save()
+    reconcile(students, by)
+
+
+@transaction.atomic
+def revoke(entitlement: Entitlement, reason: str, by: "User | None" = None) -> None:
+    lock_students([entitlement.user_id] if entitlement.user_id else [])
+    entitlement.refresh_from_db(from_queryset=Entitlement.objects.select_for_update())
+    if entitlement.revoked_at is None:
+        entitlement.revoked_at, entitlement.revoke_reason = timezone.now(), reason
+        entitlement.save(update_fields=["revoked_at", "revoke_reason"])
+        reconcile([entitlement.user_id] if entitlement.user_id else [], by)
+
+
+def restore(entitlement: Entitlement, by: "User") -> None:
+    if entitlement.revoked_at is None:
+        raise Refusal("It is not revoked.")
+    entitlement.revoked_at, entitlement.revoke_reason = None, ""
+    save(entitlement, by)
+
+
+def import_roster(
+    lines: list[Line],
+    *,
+    by: "User | None" = None,
+    notify: bool = False,
+    progress: Callable[[int], None] = lambda done: None,
+) -> Counter[Outcome]:
+    seconds, students = count(), set[int]()
+
+    def written(granted: list[Entitlement], done: int) -> None:
+        live = Attempt.objects.filter(user__in=[e.user_id for e in granted if e.user_id], state__in=LIVE)
+        students.update(live.values_list("user_id", flat=True))
+        for start in range(0, len(granted) if notify else 0, MAILS_PER_SECOND):
+            at = timezone.now() + timedelta(seconds=next(seconds))
+            work.ANNOUNCE.owe_all((e.pk for e in granted[start : start + MAILS_PER_SECOND]), at=at)
+        progress(done)
+
+    with transaction.atomic():
+        counts = importing.apply(lines, by, written)
+        reconcile(students, by)
+    return counts
+
+
+@work.ANNOUNCE.handler
+@transaction.atomic
+def announce(job: Job) -> None:
+    entitlement = Entitlement.objects.filter(pk=job.key, revoked_at=None).first()
+    if entitlement and entitlement.user:
+        entitlement.user.send_mail("granted", entitlement=entitlement)
+    elif entitlement:
+        mail.queue_template(
+            entitlement.email, "granted", {"name": entitlement.first_name, "entitlement": entitlement}
+        )
+    work.ANNOUNCE.jobs(job.key).delete()  # With the mail's own row, so that a crash here cannot mail twice.

@@ -1,0 +1,30 @@
+from argparse import ArgumentParser
+from datetime import date
+from typing import Any
+
+from django.core.management import CommandError
+
+from assessments.catalog.models import Offering
+
+from ...exports import result_rows
+from ...spreadsheets import csv_lines
+from ..base import PortalCommand
+
+
+class Command(PortalCommand):
+    help = "Writes results as CSV on standard output, a row for each attempt."
+
+    def add_arguments(self, parser: ArgumentParser) -> None:
+        parser.add_argument("slug", nargs="?")
+        parser.add_argument("--cohort", default="")
+        parser.add_argument("--since", type=date.fromisoformat, metavar="YYYY-MM-DD")
+        parser.add_argument("--until", type=date.fromisoformat, metavar="YYYY-MM-DD")
+        parser.add_argument("--include-held", action="store_true", help="Also marks that are not released.")
+
+    def handle(self, **options: Any) -> None:
+        offering = Offering.objects.filter(slug=options["slug"]).first()
+        if options["slug"] and offering is None:
+            raise CommandError(f"No test has the slug “{options['slug']}”.")
+        filters = {name: options[name] for name in ("cohort", "since", "until", "include_held")}
+        for line in csv_lines(result_rows(offering, **filters)):
+            self.stdout.write(line, ending="")

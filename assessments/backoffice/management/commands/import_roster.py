@@ -1,0 +1,46 @@
+from argparse import ArgumentParser
+from collections import Counter
+from pathlib import Path
+from typing import Any
+
+from django.core.management import CommandError
+
+from assessments.entitlements.rosters import dates, importing
+from assessments.entitlements.rosters.rows import Line, Outcome, read_lines
+from assessments.entitlements.rosters.tables import MAX_BYTES
+
+from ...granting import import_roster
+from ..base import PortalCommand
+
+
+class Command(PortalCommand):
+    help = "Grants in bulk from a CSV, TSV or xlsx file, all or nothing, and prints each row as understood."
+
+    def add_arguments(self, parser: ArgumentParser) -> None:
+        parser.add_argument("file", type=Path)
+        parser.add_argument("--dry-run", action="store_true", help="Write nothing.")
+        parser.add_argument("--notify", action="store_true", help="Mail people what they were granted.")
+        parser.add_argument(
+            "--date-order",
+            choices=[dates.DAY_FIRST, dates.MONTH_FIRST],
+            default="",
+            help="How to read a date such as 03/04/2031.",
+        )
+
+    def handle(self, **options: Any) -> None:
+        with options["file"].open("rb") as file:
+            lines = read_lines(file.read(MAX_BYTES + 1), options["date_order"])
+        if not importing.compare(lines)[Outcome.WRONG] and not options["dry_run"]:
+            import_roster(lines, notify=options["notify"])
+        for line in lines:
+            self.stdout.write(_describe(line))
+        counts = Counter(line.outcome for line in lines)
+        summary = ", ".join(f"{counts[outcome]} {outcome}" for outcome in Outcome)
+        if first := next((line for line in lines if line.outcome == Outcome.WRONG), None):
+            raise CommandError(f"Nothing was imported: {summary}. Row {first.number}: {first.remark}")
+        self.stdout.write(f"{'Dry run, nothing written' if options['dry_run'] else 'Imported'}: {summary}.")
+
+
+def _describe(line: Line) -> str:
+    parts = [line.outcome, line.email, line.target.slug if line.target else "", line.details, line.remark]
+    return f"Row {line.number}: " + " | ".join(part for part in parts if part)

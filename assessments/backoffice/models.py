@@ -1,0 +1,86 @@
+import hashlib
+import secrets
+
+from django.conf import settings
+from django.db import models
+from django.utils import timezone
+
+from assessments.attempts.models import Attempt
+
+
+class Review(Attempt):
+    """Attempts as reviewers see them."""
+
+    class Meta:
+        proxy = True
+        verbose_name_plural = "review queue"
+        default_permissions = ["view"]
+
+
+class ApiToken(models.Model):
+    name = models.CharField(max_length=100, help_text="Who uses it, such as the shop.")
+    reads_results = models.BooleanField("may read released results", default=True)
+    digest = models.CharField(max_length=64, unique=True, editable=False)
+    created_at = models.DateTimeField(default=timezone.now, editable=False)
+    last_used_at = models.DateTimeField(null=True, editable=False)
+    revoked_at = models.DateTimeField(null=True, editable=False)
+
+    class Meta:
+        verbose_name = "API token"
+
+    def __str__(self) -> str:
+        return self.name
+
+    @staticmethod
+    def digest_of(secret: str) -> str:
+        """The secret is 256 random bits, so a slow hash would add nothing."""
+        return hashlib.sha256(secret.encode(errors="replace")).hexdigest()
+
+    def generate(self) -> str:
+        """Returns the secret, which is stored nowhere."""
+        secret = f"portal_{secrets.token_urlsafe(32)}"
+        self.digest = self.digest_of(secret)
+        return secret
+
+
+class RosterImport(models.Model):
+    class State(models.TextChoices):
+        CHECKING = "checking", "Being checked"
+        PREVIEWED = "previewed", "Waiting for you to confirm"
+        IMPORTING = "importing", "Being imported"
+        DONE = "done", "Imported"
+        REFUSED = "refused", "Not imported"
+
+    name = models.CharField("file", max_length=255)
+    date_order = models.CharField(max_length=3, blank=True)
+    notify = models.BooleanField("mail people", default=False)
+    state = models.CharField(max_length=10, choices=State, default=State.CHECKING)
+    problem = models.TextField(blank=True)
+    counts = models.JSONField(default=dict)
+    size = models.PositiveIntegerField(default=0)
+    has_files = models.BooleanField(default=True, help_text="They hold personal data, and go after a day.")
+    created_by = models.ForeignKey(settings.AUTH_USER_MODEL, models.SET_NULL, null=True, related_name="+")
+    created_at = models.DateTimeField(default=timezone.now)
+
+    class Meta:
+        verbose_name = "roster"
+
+    def __str__(self) -> str:
+        return self.name
+
+    @property
+    def is_running(self) -> bool:
+        return self.state in (self.State.CHECKING, self.State.IMPORTING)
+
+
+class Erasure(models.Model):
+    """A student's request to be forgotten. Once it is done, only its dates remain."""
+
+    user = models.OneToOneField(settings.AUTH_USER_MODEL, models.SET_NULL, null=True, related_name="erasure")
+    requested_at = models.DateTimeField(default=timezone.now)
+    confirmed_at = models.DateTimeField(null=True)
+    confirmed_by = models.ForeignKey(settings.AUTH_USER_MODEL, models.SET_NULL, null=True, related_name="+")
+    done_at = models.DateTimeField(null=True)
+
+    def __str__(self) -> str:
+        return f"Erasure of {self.user or 'a former student'}"
