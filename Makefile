@@ -1,0 +1,43 @@
+PYTHON ?= python3
+PORT ?= 8000
+BIN := .venv/bin
+INSTALL := $(BIN)/python -m pip install --quiet --disable-pip-version-check
+
+.PHONY: demo test setup lint translations bench drill
+
+demo: setup
+	@exec $(BIN)/python manage.py demo --port $(PORT)
+
+test: .venv/dev
+	$(BIN)/pytest --numprocesses 2 --dist worksteal $(ARGS)
+
+setup: .venv/runtime
+
+lint: .venv/dev
+	$(BIN)/ruff check .
+	$(BIN)/ruff format --check .
+	$(BIN)/mypy
+	$(BIN)/lint-imports
+	$(BIN)/python manage.py makemigrations --check --dry-run
+
+# Needs GNU gettext. Running the portal does not: the compiled catalogs are committed.
+translations: setup
+	$(BIN)/python manage.py makemessages --all --no-obsolete --no-location --ignore tests --ignore benchmarks --ignore data
+	$(BIN)/python manage.py compilemessages --ignore .venv
+
+bench: .venv/dev
+	$(BIN)/python -m benchmarks $(ARGS)
+
+drill: .venv/dev
+	$(BIN)/python -m benchmarks.drill $(ARGS)
+
+.venv/runtime: requirements.txt
+	@$(PYTHON) -c 'import sys; sys.version_info >= (3, 11) or sys.exit("Python 3.11 or later is needed. Name it with PYTHON=.")'
+	@test -x $(BIN)/pip || $(PYTHON) -m venv .venv
+	@echo "Installing into .venv…"
+	@$(INSTALL) -r requirements.txt
+	@touch $@
+
+.venv/dev: .venv/runtime requirements-dev.txt
+	@$(INSTALL) -r requirements-dev.txt
+	@touch $@

@@ -1,0 +1,1 @@
+"""Who someone is: the user, signing in, and the profile."""

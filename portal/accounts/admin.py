@@ -1,0 +1,45 @@
+from allauth.account.models import EmailAddress
+from allauth.socialaccount.models import SocialApp, SocialToken
+from django.contrib import admin
+from django.http import HttpRequest
+from django.template.loader import render_to_string
+
+from assessments.attempts.eligibility import standings
+from assessments.backoffice.admin.base import PortalAdmin
+
+from .models import User
+
+# Addresses change by verification alone, and providers are settings.
+admin.site.unregister([EmailAddress, SocialApp, SocialToken])
+
+
+@admin.register(User)
+class UserAdmin(PortalAdmin[User]):
+    """People sign up by themselves, and leave by an erasure."""
+
+    list_display = ["email", "first_name", "last_name", "is_staff", "date_joined"]
+    list_filter = ["is_staff", "is_active"]
+    search_fields = ["email", "first_name", "last_name"]
+    address_field = "email"
+    ordering = ["-pk"]
+    filter_horizontal = ["groups"]
+    fieldsets = [
+        (None, {"fields": ["email", "verified", "first_name", "last_name", "date_joined", "last_login"]}),
+        ("What they may take", {"fields": ["tests"]}),
+        ("Rights", {"fields": ["is_active", "is_staff", "is_superuser", "groups"]}),
+    ]
+
+    def get_readonly_fields(self, request: HttpRequest, obj: User | None = None) -> list[str]:
+        rights = [] if request.user.is_superuser else ["is_staff", "is_superuser", "groups"]
+        return ["email", "verified", "date_joined", "last_login", "tests", *rights]
+
+    def has_add_permission(self, request: HttpRequest) -> bool:
+        return False
+
+    @admin.display(boolean=True)
+    def verified(self, user: User) -> bool:
+        return user.is_verified
+
+    @admin.display(description="In the student's words")
+    def tests(self, user: User) -> str:
+        return render_to_string("admin/parts/standings.html", {"standings": standings(user)})

@@ -1,0 +1,54 @@
+from allauth.core import ratelimit
+from django.contrib import messages
+from django.contrib.auth.decorators import login_required
+from django.http import HttpResponse, JsonResponse
+from django.shortcuts import redirect, render
+from django.utils import translation
+from django.utils.translation import gettext as _
+from django.views.decorators.cache import never_cache
+from django.views.decorators.http import require_GET
+
+from assessments.attempts.views.requests import StudentRequest
+from assessments.backoffice.models import Erasure
+from assessments.backoffice.personal_data import personal_data
+
+from .forms import ProfileForm
+
+
+@never_cache
+@login_required
+def profile(request: StudentRequest) -> HttpResponse:
+    form = ProfileForm(request.POST or None, instance=request.user)
+    if form.is_valid():
+        form.save()
+        with translation.override(request.user.language or translation.get_language_from_request(request)):
+            messages.success(request, _("Your profile is saved."))
+        return redirect("profile")
+    return render(request, "account/profile.html", {"form": form})
+
+
+@never_cache
+@login_required
+@require_GET
+def download_data(request: StudentRequest) -> HttpResponse:
+    if not ratelimit.consume(request, action="download_data"):
+        return ratelimit.respond_429(request)
+    return JsonResponse(
+        personal_data(request.user),
+        json_dumps_params={"indent": 2, "ensure_ascii": False},
+        headers={"Content-Disposition": 'attachment; filename="my-data.json"'},
+    )
+
+
+@never_cache
+@login_required
+def erasure(request: StudentRequest) -> HttpResponse:
+    asked = Erasure.objects.filter(user=request.user)
+    if request.method == "POST":
+        if "withdraw" in request.POST:
+            asked.filter(confirmed_at=None).delete()
+            messages.success(request, _("Your request is withdrawn. Nothing was erased."))
+        else:
+            Erasure.objects.get_or_create(user=request.user)
+        return redirect("erasure")
+    return render(request, "account/erasure.html", {"erasure": asked.first()})

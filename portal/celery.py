@@ -1,0 +1,36 @@
+import os
+import warnings
+
+from celery import Celery
+from celery.exceptions import SecurityWarning
+from django.conf import settings
+
+from integrations.outbox.waking import EXPIRY_SECONDS, task_for
+
+os.environ.setdefault("DJANGO_SETTINGS_MODULE", "portal.settings")
+
+# Celery warns of root because of pickled messages, and we accept only JSON.
+warnings.filterwarnings("ignore", category=SecurityWarning)
+
+SWEEP_SECONDS = 2
+
+app = Celery("portal")
+app.config_from_object("django.conf:settings", namespace="CELERY")
+app.autodiscover_tasks()
+app.set_default()
+app.conf.beat_schedule = {
+    # Each sweep finds the retries that have come due, and what a lost message or a dead worker left.
+    f"sweep {queue}": {
+        "task": task_for(queue)[0],
+        "args": task_for(queue)[1],
+        "schedule": SWEEP_SECONDS,
+        "options": {"queue": queue, "expires": EXPIRY_SECONDS},
+    }
+    for queue in settings.WORKER_THREADS
+} | {
+    "recurring work": {
+        "task": "integrations.outbox.tasks.owe_recurring",
+        "schedule": 5,
+        "options": {"expires": EXPIRY_SECONDS},
+    }
+}

@@ -1,0 +1,1 @@
+"""The demo: the real portal on loopback, with the sandbox as both vendors."""

@@ -1,0 +1,138 @@
+"""Reading the environment and `.env`, with errors that name the setting."""
+
+import codecs
+import io
+import os
+import secrets
+import tempfile
+from collections.abc import Callable
+from contextlib import suppress
+from pathlib import Path
+from typing import Any, TypeVar
+from urllib.parse import urlsplit
+
+import environ
+from django.core.exceptions import ImproperlyConfigured
+from dotenv.parser import parse_stream
+
+T = TypeVar("T")
+
+PACKAGE = Path(__file__).resolve().parent
+IS_CHECKOUT = (PACKAGE.parent / "manage.py").exists()
+#: Where `.env` and `data/` are looked for: the checkout, or the current folder once installed.
+HOME = PACKAGE.parent if IS_CHECKOUT else Path.cwd()
+
+env = environ.Env()
+
+
+def read_env_file(path: Path) -> dict[str, str]:
+    raw = path.read_bytes()
+    encoding = "utf-16" if raw.startswith((codecs.BOM_UTF16_LE, codecs.BOM_UTF16_BE)) else "utf-8-sig"
+    try:
+        content = raw.decode(encoding)
+    except UnicodeDecodeError:
+        content = "\x00"
+    if "\x00" in content:
+        raise ImproperlyConfigured(f"{path} cannot be read. Save it as UTF-8.")
+    values = {}
+    for line in parse_stream(io.StringIO(content.replace("\xa0", " "), newline=None)):
+        if line.error or (line.key and line.value is None):
+            raise ImproperlyConfigured(f"Line {line.original.line} of {path} is not of the form NAME=value.")
+        if line.key and line.value:
+            values[line.key.upper()] = line.value
+    return values
+
+
+def load() -> None:
+    """Add `.env`, or the file that `ENV_FILE` names, to the environment. What is set already wins."""
+    path = Path(os.environ.get("ENV_FILE") or HOME / ".env")
+    if path.exists():
+        for name, value in read_env_file(path).items():
+            os.environ.setdefault(name, value)
+    elif os.environ.get("ENV_FILE"):
+        raise ImproperlyConfigured(f"ENV_FILE names {path}, which does not exist.")
+
+
+def text(name: str, default: str = "") -> str:
+    """An empty value counts as unset, as Compose passes one for each variable that it lacks."""
+    return os.environ.get(name, "").strip() or default
+
+
+def parsed(name: str, default: str, parse: Callable[[str], T], expected: str) -> T:
+    try:
+        return parse(text(name, default))
+    except (ValueError, LookupError, OSError, ImproperlyConfigured):
+        raise ImproperlyConfigured(f"{name} must be {expected}.") from None
+
+
+def number(name: str, default: float, *, least: float = 0.01) -> float:
+    def parse(value: str) -> float:
+        if not least <= float(value) < 10**9:
+            raise ValueError
+        return float(value)
+
+    return parsed(name, str(default), parse, f"a number of at least {least:g}")
+
+
+def flag(name: str) -> bool:
+    words = dict.fromkeys(["1", "true", "yes", "on"], True) | dict.fromkeys(
+        ["0", "false", "no", "off"], False
+    )
+    return parsed(name, "false", lambda value: words[value.lower()], "true or false")
+
+
+def items(name: str, default: str = "") -> list[str]:
+    return [item.strip() for item in text(name, default).split(",") if item.strip()]
+
+
+def url(name: str, default: str, *, paths: tuple[str, ...] | None = None, expected: str = "") -> str:
+    """An http(s) address without its last slash. `paths` lists the endings that it may have."""
+
+    def parse(value: str) -> str:
+        parts = urlsplit(value.rstrip("/"))
+        ending = "/" + parts.path.rpartition("/")[2] if parts.path else ""
+        if parts.scheme not in ("http", "https") or not parts.hostname or parts.port == 0 or parts.query:
+            raise ValueError
+        if paths is not None and ending not in paths:
+            raise ValueError
+        return parts._replace(netloc=parts.netloc.lower()).geturl()
+
+    return parsed(name, default, parse, expected or "an address that begins with https:// or http://")
+
+
+def database(default: Path) -> dict[str, Any]:
+    def parse(value: str) -> dict[str, Any]:
+        if urlsplit(value).scheme not in ("sqlite", "postgres", "postgresql", "psql", "pgsql"):
+            raise ValueError
+        return env.db_url_config(value)
+
+    config = {"ENGINE": "django.db.backends.sqlite3", "NAME": str(default)}
+    return (
+        parsed("DATABASE_URL", "", parse, "a postgres:// or sqlite:// URL")
+        if text("DATABASE_URL")
+        else config
+    )
+
+
+def data_dir() -> Path:
+    return (HOME / Path(text("DATA_DIR", "data")).expanduser()).resolve()
+
+
+def private_folder(path: Path) -> Path:
+    try:
+        path.mkdir(mode=0o700, parents=True, exist_ok=True)
+    except OSError as error:
+        raise ImproperlyConfigured(
+            f"The folder {path} cannot be made: {error.strerror}. Set DATA_DIR."
+        ) from None
+    return path
+
+
+def generated_secret(path: Path) -> str:
+    """Made on first use. A hard link settles which of several starting processes wins."""
+    if not path.exists():
+        with tempfile.NamedTemporaryFile("w", dir=path.parent) as draft, suppress(FileExistsError):
+            draft.write(secrets.token_urlsafe(50))
+            draft.flush()
+            os.link(draft.name, path)
+    return path.read_text().strip()

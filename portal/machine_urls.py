@@ -1,0 +1,12 @@
+from django.urls import path
+
+from integrations.inbox.urls import urlpatterns as webhooks
+
+from . import health, metrics
+
+urlpatterns = [
+    *webhooks,
+    path("healthz", health.healthz),
+    path("readyz", health.readyz),
+    path("metrics", metrics.metrics),
+]

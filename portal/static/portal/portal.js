@@ -1,0 +1,55 @@
+// Everything works without this. It tells the server the time zone, and keeps waiting pages current.
+(() => {
+  const zone = Intl.DateTimeFormat().resolvedOptions().timeZone;
+  if (zone) {
+    const secure = location.protocol === "https:" ? "; secure" : "";
+    document.cookie = `tz=${encodeURIComponent(zone)}; path=/; max-age=31536000; samesite=lax${secure}`;
+  }
+
+  // An element with data-refresh="seconds" is swapped for its newer self, and the change is announced.
+  const region = document.querySelector("[data-refresh]");
+  if (!region) return;
+  const withoutTokens = (element) => element.innerHTML.replace(/name="csrfmiddlewaretoken" value="\w+"/g, "");
+  const spoken = (element) => element.querySelector("[data-announce]")?.textContent.replace(/\s+/g, " ").trim();
+  let shown = withoutTokens(region);
+  let unchanged = 0;
+
+  function show(fresh) {
+    const before = spoken(region);
+    const focused = region.contains(document.activeElement) ? document.activeElement : null;
+    region.replaceChildren(...fresh.childNodes);
+    if (focused) {
+      const links = [...region.querySelectorAll("a")];
+      const same = links.find((link) => link.href === focused.href);
+      (same || region.querySelector("a, button") || region).focus();
+    }
+    const announcer = document.getElementById("announcer");
+    if (announcer && spoken(region) !== before) announcer.textContent = spoken(region);
+  }
+
+  async function look() {
+    try {
+      const response = document.hidden ? null : await fetch(location.href);
+      if (response?.redirected) return location.reload();
+      const page = response?.ok && new DOMParser().parseFromString(await response.text(), "text/html");
+      const fresh = page && page.querySelector("[data-refresh]");
+      if (fresh) {
+        region.dataset.refresh = fresh.dataset.refresh;
+        unchanged = withoutTokens(fresh) === shown ? unchanged + 1 : 0;
+        shown = withoutTokens(fresh);
+        if (!unchanged) show(fresh);
+      }
+    } catch {
+      unchanged += 1; // Offline for now.
+    }
+    plan();
+  }
+
+  function plan() {
+    const seconds = Number(region.dataset.refresh);
+    // A page on which nothing happens asks less and less often, down to a fifth.
+    if (seconds) setTimeout(look, 1000 * seconds * Math.min(5, 1 + Math.floor(unchanged / 10)));
+  }
+
+  plan();
+})();
