@@ -160,7 +160,7 @@ def check_callbacks() -> Iterator[Finding]:
         name__startswith="refused:", last_at__gte=timezone.now() - timedelta(days=1)
     ):
         _, vendor, reason = tally.name.split(":")
-        yield note(f"{vendor} webhooks were refused today for their {reason} ({tally.count} in all).")
+        yield note(f"{vendor} webhooks were refused for their {reason}: {tally.count} so far.")
     if failed := Event.objects.filter(tries__gt=0).count():
         yield fault(
             f"{failed} stored events failed. See their errors under Events in the admin, then replay them."

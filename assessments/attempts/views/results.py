@@ -46,7 +46,7 @@ def html_report(request: StudentRequest, uuid: UUID) -> HttpResponse:
 @student_page
 @require_safe
 def certificate(request: StudentRequest, uuid: UUID) -> HttpResponse:
-    from ..certificates import draw  # Its PDF and font libraries would add 40 MB to every process.
+    from ..certificates import draw  # Its PDF and font libraries would add 20 MB to every process.
 
     if (result := certified_result(own_attempt(request, uuid))) is None:
         raise Http404

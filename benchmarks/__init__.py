@@ -1,0 +1,1 @@
+"""Benchmarks and the fault drill. They run the real processes, on loopback, against the sandbox."""

@@ -1,0 +1,120 @@
+from datetime import UTC, datetime, timedelta
+
+import pytest
+from django.db import connection
+from django.test.utils import CaptureQueriesContext
+from django.utils import timezone
+
+from assessments.attempts.models import Attempt, Result, Seat
+from assessments.catalog.models import Offering, Schedule
+from assessments.entitlements.models import Plan
+from tests.world import window
+
+
+def test_with_no_tests_it_says_so(world):
+    assert "No tests yet" in world.student().read()
+
+
+@pytest.mark.parametrize(
+    ("offering", "words"),
+    [
+        ({}, "Free 30 min Valuation Take it at any time Ready to start Start"),
+        ({"window": window(2, 3)}, "Not open yet Opens on"),
+        ({"window": window(-3, -2)}, "Closed This test has closed."),
+        (
+            {"paid": True, "purchase_url": "https://shop.example/v"},
+            "You need an entitlement to take this test. Buy",
+        ),
+    ],
+)
+def test_each_test_has_one_next_step(world, offering, words):
+    world.offer(**offering)
+    assert words in world.student().read()
+
+
+def test_the_step_follows_the_attempt(world):
+    test, asha = world.offer(), world.student()
+    attempt = world.begin(asha, test)
+    assert "In progress Continue" in asha.read()
+    world.finish(attempt, None)
+    assert "Awaiting marks" in asha.read()
+    world.mettl.grade(test.schedule.access_key, asha.email, 6)
+    world.work()
+    assert "6 / 10 See your result" in asha.read()
+
+
+@pytest.mark.parametrize(
+    ("days", "words"),
+    [({"valid_from": 1}, "Your access begins on"), ({"valid_until": -1}, "Your access ended on")],
+)
+def test_an_entitlement_outside_its_dates_says_so(world, days, words):
+    test, asha = world.offer(paid=True), world.student()
+    world.grant(asha, test, **{name: timezone.now() + timedelta(days=n) for name, n in days.items()})
+    assert words in asha.read()
+
+
+def test_it_calls_no_vendor_and_makes_as_many_queries_for_200_tests_as_for_2(world):
+    first, asha = world.offer(paid=True), world.student()
+    plan = Plan.objects.create(slug="all", title="All")
+    world.grant(asha, plan)
+
+    def add_tests(numbers):
+        for number in numbers:
+            schedule = Schedule.objects.create(
+                assessment=first.schedule.assessment, access_key=number, by_invitation=True
+            )
+            test = Offering.objects.create(
+                schedule=schedule, slug=f"t{number}", title="T", is_paid=True, attempts_allowed=2
+            )
+            plan.offerings.add(test)
+            seat = Seat.objects.create(schedule=schedule, email=asha.email, user=asha.user)
+            state = (
+                {"state": "graded", "released_at": timezone.now()}
+                if number % 2
+                else {"state": "ready", "link": "x"}
+            )
+            attempt = Attempt.objects.create(user=asha.user, offering=test, seat=seat, **state)
+            Result.objects.create(attempt=attempt, marks=5, max_marks=10)
+
+    def queries():
+        with CaptureQueriesContext(connection) as captured:
+            asha.read()
+        return len(captured)
+
+    add_tests([1])
+    few, calls = queries(), len(world.sandbox.calls)
+    add_tests(range(2, 200))
+
+    assert queries() == few
+    assert asha.read().count("5 / 10") == 100
+    assert len(world.sandbox.calls) == calls
+
+
+def test_a_daily_window_shows_the_right_hours_across_a_clock_change(world):
+    world.clock.move_to(datetime(2031, 3, 28, 20, tzinfo=UTC))
+    slots = {
+        "fixedAccessOption": "SlotWise",
+        "startsOnDate": "Sat, 29 Mar 2031",
+        "endsOnDate": "Sun, 30 Mar 2031",
+        "startsOnTime": "08:00:00",
+        "endsOnTime": "18:00:00",
+        "timeZone": "UTC+05:30",
+    }
+    test, asha = world.offer(window=slots), world.student()
+    asha.cookies["tz"] = "Europe%2FBerlin"
+
+    assert "Sat 29 Mar 2031, 03:30–13:30 CET Sun 30 Mar 2031, 04:30–14:30 CEST" in asha.read(test)
+    world.clock.move_to(datetime(2031, 3, 29, 12, 29, tzinfo=UTC))
+    assert "Ready to start" in asha.read()
+    world.clock.move_to(datetime(2031, 3, 29, 12, 31, tzinfo=UTC))
+    assert "Opens on Sun 30 Mar 2031, 04:30 CEST" in asha.read()
+
+
+def test_the_profile_overrides_the_browsers_zone(world):
+    world.offer(window=window(2, 3))
+    asha = world.student()
+    asha.cookies["tz"] = "Europe%2FBerlin"
+
+    asha.post("/accounts/profile/", {"first_name": "Asha", "time_zone": "Asia/Kolkata"})
+
+    assert "05:30 IST" in asha.read()
