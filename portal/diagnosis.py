@@ -148,14 +148,10 @@ def check_callbacks() -> Iterator[Finding]:
             f"{settings.BASE_URL} does not answer from here ({type(error).__name__}). Is the portal running?"
         )
     else:
-        reached = status == 405  # The endpoint's own answer to a GET.
-        yield (
-            fine("The webhook endpoints answer.")
-            if reached
-            else fault(
-                f"The webhook address answers HTTP {status}. The proxy must pass /webhooks/ on, with no redirect."
-            )
-        )
+        if status == 405:  # The endpoint's own answer to a GET.
+            yield fine("The webhook endpoints answer.")
+        else:
+            yield fault(f"/webhooks/ answers HTTP {status}. The proxy must pass it on, with no redirect.")
     for tally in Tally.objects.filter(
         name__startswith="refused:", last_at__gte=timezone.now() - timedelta(days=1)
     ):
