@@ -1,11 +1,14 @@
 """The portal and its simulated vendors, as tests drive them: through real URLs, and at HTTP."""
 
 import html
+import importlib.util
 import io
+import os
 import re
 import threading
 from concurrent.futures import ThreadPoolExecutor
 from datetime import time, timedelta
+from unittest import mock
 from urllib.parse import urlsplit
 
 from django.contrib.auth.models import Group
@@ -24,6 +27,7 @@ from integrations.mettl.dates import parse_zone
 from integrations.mettl.windows import Window
 from integrations.outbox.models import Job
 from integrations.outbox.runner import run_all
+from integrations.outbox.work import KINDS
 from portal.accounts.models import User
 
 PASSWORD = "a long test password"
@@ -37,6 +41,14 @@ def command(*arguments):
     output = io.StringIO()
     call_command(*map(str, arguments), stdout=output)
     return output.getvalue()
+
+
+def settings_with(**variables):
+    """The portal's settings as this environment would make them."""
+    with mock.patch.dict(os.environ, variables):
+        spec = importlib.util.find_spec("portal.settings")
+        spec.loader.exec_module(module := importlib.util.module_from_spec(spec))
+    return vars(module)
 
 
 def window(opens_in_days, closes_in_days):
@@ -153,7 +165,14 @@ class World:
         crashes = Job.objects.filter(last_error__regex=r"^\w+(Error|Exist|Returned): ").values_list(
             "last_error"
         )
-        assert not [*crashes, *Event.objects.filter(tries__gt=0).values_list("last_error")]
+        assert not [*crashes, *Event.objects.exclude(last_error="").values_list("last_error")]
+
+    def beat(self):
+        """Owe the recurring work, as beat does, and do what is due."""
+        for work in KINDS.values():
+            if work.every:
+                work.ensure()
+        self.work()
 
     def later(self, *, events=True, **duration):
         self.clock.shift(timedelta(**duration))

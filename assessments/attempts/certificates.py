@@ -10,7 +10,7 @@ from fpdf import FPDF
 from .models import Attempt, Result
 from .wording import number
 
-FONTS = ["Noto Sans", "Noto Sans Arabic", "Noto Sans Devanagari"]
+FONTS = ["Noto Sans", "Noto Sans Arabic"]  # The first has Devanagari too.
 WIDTH, HEIGHT, MARGIN = 297, 210, 24  # A4 landscape, in millimetres.
 INK, GREY = "#1b242b", "#52606b"
 

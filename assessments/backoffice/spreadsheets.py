@@ -2,6 +2,7 @@
 
 import csv
 import io
+import re
 import tempfile
 from collections.abc import Iterable, Iterator, Sequence
 from itertools import chain
@@ -14,24 +15,19 @@ from openpyxl.cell import WriteOnlyCell
 from openpyxl.cell.cell import ILLEGAL_CHARACTERS_RE
 
 Rows = Iterable[Sequence[Any]]
-FORMULA_STARTS = ("=", "+", "-", "@", "＝", "＋", "－", "＠")
+#: Where a cell could begin with a formula. A spreadsheet that splits on semicolons or tabs does not see our
+#: quotes as quotes, and so finds cells of its own inside a name.
+FORMULA = re.compile(r"""(^|[;\t\r\n])(?=[\s"]*[=+\-@＝＋－＠])""")
 
 
 def _inert(value: Any) -> Any:
-    is_formula = isinstance(value, str) and (
-        value.lstrip().startswith(FORMULA_STARTS) or value[:1] in ("\t", "\r")
-    )
-    return f"'{value}" if is_formula else value
+    return FORMULA.sub(r"\1'", value) if isinstance(value, str) else value
 
 
 def csv_lines(rows: Rows) -> Iterator[str]:
     for row in rows:
         line = io.StringIO()
-        # A spreadsheet that splits on semicolons must not find a cell of its own inside a name.
-        splittable = any(isinstance(value, str) and (";" in value or "\t" in value) for value in row)
-        csv.writer(line, quoting=csv.QUOTE_ALL if splittable else csv.QUOTE_MINIMAL).writerow(
-            map(_inert, row)
-        )
+        csv.writer(line).writerow(map(_inert, row))
         yield line.getvalue()
 
 

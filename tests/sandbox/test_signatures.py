@@ -8,6 +8,7 @@ import requests
 from integrations.sandbox import Sandbox
 from integrations.sandbox.examunit.signing import php_string, sign_bytes, sign_fields
 from integrations.sandbox.mettl.signing import Signer
+from tests import vectors
 from tests.sandbox.drivers import (
     ADA,
     code,
@@ -24,87 +25,22 @@ def sandbox() -> Iterator[Sandbox]:
         yield running
 
 
-@pytest.mark.parametrize(
-    ("version", "method", "path", "params", "expected"),
-    [
-        (2, "GET", "account", {}, "v4+lYYoZTdoeFV9XSTehS1MLRpBmjTRqQqKGizlHIN8="),
-        (
-            1,
-            "GET",
-            "assessments",
-            {"sort_order": "asc", "limit": "100", "sort": "name", "offset": "0"},
-            "KEblZaSohcdGitYT+d9rYJFhGMw=",
-        ),
-        (
-            1,
-            "DELETE",
-            "schedules/op888qzr0/candidates/zoe+exam@example.org",
-            {},
-            "LaIsSq0+WUge7qSZEBvJ7HTznhA=",
-        ),
-        (
-            2,
-            "POST",
-            "schedules/op888qzr0/candidates",
-            {
-                "rd": '{"registrationDetails":[{"Email Address":"zoe+exam@example.org",'
-                '"First Name":"Zoë & आशा"}]}'
-            },
-            "qKaBgN/nWyPQ13dT8gtza0xxLRl3d2km6Gf6siV/Kas=",
-        ),
-    ],
-)
+@pytest.mark.parametrize(("version", "method", "path", "params", "expected"), vectors.METTL)
 def test_mettl_signatures_match_those_computed_with_php(
     version: int, method: str, path: str, params: dict[str, str], expected: str
 ) -> None:
-    signer = Signer("ab12c345-6789-0123-456d-78e9f0123456", "zy98x765-4321-0987-654w-32v1u0987654", version)
-    params = params | {"ak": signer.public_key, "ts": "1635976200"}
+    signer = Signer(vectors.METTL_COMMON["ak"], vectors.METTL_PRIVATE, version)
+    params = params | vectors.METTL_COMMON
     assert signer.sign(method, f"https://api.mettl.com/v{version}/{path}", params) == expected
 
 
-@pytest.mark.parametrize(
-    ("fields", "expected"),
-    [
-        ({"timestamp": 1698130780.0}, "7f64d0523a1498ab2280b72c62c6b1f747c6fcbd016fe17eeef92cb1e1971726"),
-        (
-            {
-                "timestamp": 1698130780,
-                "examId": 7,
-                "email": "zoe+exam@example.org",
-                "firstName": "Zoë",
-                "lastName": "O'Neil",
-                "iframeUrl": "https://tests.example/take?ec=a%2Bb&x=1",
-            },
-            "e06d2d09f92d954859c6a809c969e494e9b5e5a219cad8c42e8a617b0d1f4503",
-        ),
-        (
-            {
-                "timestamp": 1698130780,
-                "name": "Valuation: final?",
-                "type": "LIVE_PROCTORING",
-                "secondaryCam": False,
-                "allowPenPaper": True,
-                "allowedWebsites": "a.example,b.example",
-                "allowWebsites": True,
-                "durationMinutes": 90,
-                "firstStartTime": 1798130780.0,
-            },
-            "86fcab9274c42768efe90223888eee8219a9bbe8c2fe57432ae0a488b6e5293b",
-        ),
-    ],
-)
+@pytest.mark.parametrize(("fields", "expected"), vectors.EXAMUNIT)
 def test_examunit_signatures_match_those_computed_with_php(fields: dict[str, Any], expected: str) -> None:
-    assert sign_fields("dummyValue", fields) == expected
+    assert sign_fields(vectors.EXAMUNIT_SECRET, fields) == expected
 
 
 def test_a_webhook_signature_matches_the_one_computed_with_php() -> None:
-    body = (
-        b'{"timestamp":"1985-04-12T23:20:50.52Z","triggeredAt":"1985-04-12T23:20:50.52Z",'
-        b'"candidateId":255,"incidentType":"SESSION_STARTED","additionalData":null}'
-    )
-    assert (
-        sign_bytes("dummyValue", body) == "51c792844e22ca4e3a9f374d319e8e043127c2a4db11662c048c93885942815c"
-    )
+    assert sign_bytes(vectors.EXAMUNIT_SECRET, vectors.WEBHOOK_BODY) == vectors.WEBHOOK_SIGNATURE
 
 
 def test_floats_are_rounded_as_php_rounds_them() -> None:

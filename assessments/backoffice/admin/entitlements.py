@@ -32,7 +32,7 @@ class EntitlementAdmin(AuditedAdmin[Entitlement]):
     address_field = "email"
     ordering = ["-pk"]
     actions = ["revoke", "restore"]
-    history_list_display = ["status"]
+    history_list_display = ["revoked"]
 
     def get_fieldsets(self, request: HttpRequest, obj: Entitlement | None = None) -> Any:
         state = (
@@ -52,6 +52,10 @@ class EntitlementAdmin(AuditedAdmin[Entitlement]):
     @admin.display(boolean=True)
     def has_account(self, entitlement: Entitlement) -> bool:
         return entitlement.user_id is not None
+
+    def revoked(self, version: Any) -> str:
+        """The history's own list of changes leaves out fields that no form edits."""
+        return f"Yes: {version.revoke_reason}" if version.revoked_at else "No"
 
     @admin.display(description="What they may take")
     def tests(self, entitlement: Entitlement) -> str:

@@ -2,7 +2,7 @@ from typing import Any
 
 from django import forms
 from django.contrib import admin, messages
-from django.db.models import QuerySet
+from django.db.models import QuerySet, URLField
 from django.http import HttpRequest, HttpResponse, HttpResponseBase
 from django.shortcuts import redirect
 
@@ -41,6 +41,7 @@ class OfferingAdmin(AuditedAdmin[Offering]):
     list_filter = ["is_published", "is_paid", "proctoring"]
     list_select_related = ["schedule__assessment"]
     search_fields = ["title", "slug"]
+    formfield_overrides = {URLField: {"assume_scheme": "https"}}
     fieldsets = [
         (None, {"fields": ["schedule", "slug", "title", "is_published"]}),
         ("Access", {"fields": ["is_paid", "purchase_url", "may_close"]}),

@@ -1,0 +1,67 @@
+import csv
+from functools import partial
+
+import pytest
+
+from assessments.entitlements.models import Entitlement, Voucher, VoucherBatch
+from tests.world import at_once, text_of
+
+BATCHES = "/admin/entitlements/voucherbatch/"
+
+
+def codes(world, **fields):
+    manager = world.staff("Entitlement managers")
+    form = {"name": "Fair", "offering": world.offer(paid=True).pk, "count": 3, "max_uses": 1, **fields}
+    manager.post(f"{BATCHES}add/", form)
+    download = manager.get(f"{BATCHES}{VoucherBatch.objects.get().pk}/codes/").getvalue()
+    return [row["code"] for row in csv.DictReader(download.decode("utf-8-sig").splitlines())]
+
+
+def redeem(student, code):
+    return text_of(student.post("/redeem/", {"code": code}, follow=True))
+
+
+@pytest.mark.parametrize(
+    "typed",
+    [str, str.lower, lambda code: f" {code.replace('-', ' – ')} ", lambda code: code.replace("-", "")],
+)
+def test_a_code_works_however_it_is_typed(world, typed):
+    issued = codes(world)
+    assert len(set(issued)) == 3
+
+    page = redeem(world.student(), typed(issued[0]))
+
+    assert "You now have access to Valuation" in page
+    assert "Ready to start" in page
+
+
+def test_each_refusal_says_why(world):
+    code, other, _ = codes(world, expires_at_0="2099-01-01", expires_at_1="00:00")
+    asha, ben = world.student(), world.student("ben@example.org")
+    redeem(asha, code)
+
+    assert "already used" in redeem(asha, code)
+    assert "used up" in redeem(ben, code)
+    assert "do not know" in redeem(ben, "AAAA")
+    VoucherBatch.objects.update(expires_at="2020-01-01T00:00Z")
+    assert "expired" in redeem(ben, other)
+    assert Entitlement.objects.count() == 1
+
+
+def test_guessing_is_limited_for_the_guesser_alone(world):
+    code, asha = codes(world)[0], world.student()
+    for guess in range(10):
+        redeem(asha, f"guess {guess}")
+
+    assert asha.post("/redeem/", {"code": code}).status_code == 429
+    assert "You now have access" in redeem(world.student("ben@example.org"), code)
+
+
+def test_five_people_at_once_get_three_uses(committed_world):
+    code = codes(committed_world, count=1, max_uses=3)[0]
+    students = [committed_world.student(f"{number}@example.org") for number in range(5)]
+
+    pages = at_once(*[partial(redeem, student, code) for student in students])
+
+    assert sum("used up" in page for page in pages) == 2
+    assert (Entitlement.objects.count(), Voucher.objects.get().uses_left) == (3, 0)
