@@ -1,0 +1,48 @@
+"""Fills the drill's empty database. It runs as a process of its own, with the portal's settings."""
+
+import io
+import json
+import os
+import sys
+from typing import Any
+
+import django
+
+from .cast import TESTS
+
+
+def enrol(port: int, access_keys: dict[str, str], emails: list[str]) -> dict[str, Any]:
+    """Returns the processes' commands, the shop's token, and a signed-in cookie for each student."""
+    os.environ["DJANGO_SETTINGS_MODULE"] = "portal.settings"
+    django.setup()
+    # Models can be imported only now.
+    from django.conf import settings
+    from django.core.management import call_command
+    from django.test import Client
+
+    from assessments.backoffice.models import ApiToken
+    from portal import processes
+    from portal.accounts.models import User
+
+    call_command("migrate", verbosity=0)
+    for slug, key in access_keys.items():
+        call_command("publish_test", key, "--slug", slug, *TESTS[slug], stdout=io.StringIO())
+    shop = ApiToken(name="Shop")
+    token = shop.generate()
+    shop.save()
+    cookies = {}
+    for email in emails:
+        client = Client()
+        client.force_login(User.objects.create_user(email, verified=True, first_name="Sam", last_name="Lee"))
+        cookies[email] = client.cookies[settings.SESSION_COOKIE_NAME].value
+    return {
+        "web": processes.web_command("127.0.0.1", port),
+        "workers": processes.worker_commands(),
+        "beat": processes.celery_command("beat"),
+        "token": token,
+        "cookies": cookies,
+    }
+
+
+if __name__ == "__main__":
+    print(json.dumps(enrol(int(sys.argv[1]), json.loads(sys.argv[2]), sys.argv[3:])))

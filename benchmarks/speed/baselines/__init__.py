@@ -1,0 +1,1 @@
+"""What the portal is measured against, run by the same servers with the same settings."""

@@ -1,0 +1,1 @@
+"""One module for each line. Its `measure` takes the stage and yields figures."""

@@ -1,0 +1,127 @@
+"""A hall presses Start on a paid test. Then all of them finish, and every callback is lost."""
+
+import asyncio
+import sys
+import time
+from collections.abc import Iterator
+from random import Random
+from typing import NamedTuple
+
+from django.db.models import F, Min
+from django.utils import timezone
+
+from assessments.attempts import work
+from assessments.attempts.models import State
+from assessments.catalog.models import Offering
+from integrations.outbox.mail import MAIL
+from integrations.sandbox import Sandbox
+from portal.accounts.models import User
+
+from ...deployment import wait_for
+from .. import seeding, waiting
+from ..baselines import one_by_one
+from ..browsers import Browser, WrongAnswer
+from ..figures import Figure, Target, typical
+from ..stage import METTL_SECONDS, Stage
+
+CLICKS_PER_SECOND = 100
+REFRESH_SECONDS = 1  # As the waiting page's script does.
+GIVE_UP_SECONDS = 120
+REGISTRATION, STATUS = ["6.1.2"], ["6.2", "6.3", "7"]
+
+
+class Round(NamedTuple):
+    registration_calls: int
+    errors: int
+    wait: float
+    status_calls: int
+    grading: float
+
+
+def measure(stage: Stage) -> Iterator[Figure]:
+    size, sandbox = stage.sized(1000), stage.sandbox
+    with stage.site() as site:
+        students = seeding.add_students(size)
+        offerings = seeding.offer(sandbox, [f"exam-{n}" for n in range(stage.rounds)], is_paid=True)
+        for offering in offerings:
+            seeding.entitle(students, offering)
+        sessions = seeding.sign_in(User.objects.all())
+        seeding.vacuum()
+        site.start_workers()
+        site.start_web()
+        waiting.until_idle()
+        sandbox.faults.latency = METTL_SECONDS
+        rounds = [_round(sandbox, site.port, sessions, offering) for offering in offerings]
+        registrations, statuses = _baselines(sandbox, [seeding.email_of(number) for number in students])
+    calls, errors, waits, polls, grading = zip(*rounds, strict=True)
+    start = f"{size:,} press Start in {size / CLICKS_PER_SECOND:g} s"
+    yield Figure(f"{start}: registration calls", calls, "", Target(most=100), "", f"{registrations:,}")
+    yield Figure(f"{start}: errors, in all rounds", [sum(errors)], "", Target(most=0))
+    yield Figure(f"{start}: last click to last link", waits, "s", Target(most=15))
+    graded = f"all graded in {typical(grading, 's')}"
+    finish = f"{size:,} finish, callbacks lost: status calls"
+    yield Figure(finish, polls, "", Target(most=50), graded, f"{statuses:,}")
+
+
+def _calls(sandbox: Sandbox, operations: list[str]) -> int:
+    return sum(map(sandbox.count, operations))
+
+
+def _round(sandbox: Sandbox, port: int, sessions: list[str], offering: Offering) -> Round:
+    sandbox.calls.clear()
+    errors, wait = asyncio.run(_press_start([Browser(port, session) for session in sessions], offering.slug))
+    registration_calls = _calls(sandbox, REGISTRATION)
+    errors += abs(len(sessions) - offering.attempts.filter(state=State.READY).count())
+    grading = _finish(sandbox, offering)
+    status_calls = _calls(sandbox, STATUS)
+    for leftover in (work.REPORT, MAIL):  # The next round begins on a quiet site too.
+        leftover.jobs().delete()
+    return Round(registration_calls, errors, wait, status_calls, grading)
+
+
+async def _press_start(browsers: list[Browser], slug: str) -> tuple[int, float]:
+    """The number of students who met an error, and the seconds from the last click to the last link."""
+    random, opening = Random(1), time.monotonic()
+    clicks = [opening + random.uniform(0, len(browsers) / CLICKS_PER_SECOND) for _ in browsers]
+    students = (_student(browser, slug, at) for browser, at in zip(browsers, clicks, strict=True))
+    errors = [error for error in await asyncio.gather(*students, return_exceptions=True) if error]
+    wait = time.monotonic() - max(clicks)
+    for browser in browsers:
+        browser.close()
+    if errors:
+        print(f"The first of {len(errors)} errors: {errors[0]!r}", file=sys.stderr)
+    return len(errors), wait
+
+
+async def _student(browser: Browser, slug: str, click_at: float) -> None:
+    await asyncio.sleep(click_at - time.monotonic())
+    page = await browser.submit(f"/tests/{slug}/start/")
+    if not page.startswith("/attempts/"):
+        raise WrongAnswer(f"Start led to {page}.")
+    async with asyncio.timeout(GIVE_UP_SECONDS):
+        while f"{page}launch/".encode() not in await browser.get(page):
+            await asyncio.sleep(REFRESH_SECONDS)
+
+
+def _finish(sandbox: Sandbox, offering: Offering) -> float:
+    """Returns the seconds from the start of the polling round until every result is in."""
+    waiting.until_idle()
+    sandbox.calls.clear()
+    emails = list(offering.attempts.filter(state=State.READY).values_list("seat__email", flat=True))
+    for number, email in enumerate(emails):
+        sandbox.mettl.sit(offering.schedule.access_key, email, number % 11)
+    sandbox.courier.take()
+    # Skips the wait for the round. All polls move alike, so any that were apart stay apart.
+    polls, began = work.FETCH.jobs(), time.monotonic()
+    polls.update(due_at=F("due_at") - (polls.aggregate(first=Min("due_at"))["first"] - timezone.now()))
+    graded = offering.attempts.filter(state=State.GRADED)
+    wait_for(lambda: graded.count() == len(emails) and not polls.exists(), "the results", 300)
+    return time.monotonic() - began
+
+
+def _baselines(sandbox: Sandbox, emails: list[str]) -> tuple[int, int]:
+    key = sandbox.mettl.add_schedule(sandbox.mettl.add_assessment("One by one"))
+    sandbox.calls.clear()
+    one_by_one.register(key, emails)
+    one_by_one.ask_status(key, emails)
+    return _calls(sandbox, REGISTRATION), _calls(sandbox, STATUS)
