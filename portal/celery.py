@@ -1,7 +1,8 @@
 import os
 import warnings
+from pathlib import Path
 
-from celery import Celery
+from celery import Celery, signals
 from celery.exceptions import SecurityWarning
 from django.conf import settings
 
@@ -34,3 +35,11 @@ app.conf.beat_schedule = {
         "options": {"expires": EXPIRY_SECONDS},
     }
 }
+
+
+@signals.task_postrun.connect
+@signals.after_task_publish.connect
+def show_life(**details: object) -> None:
+    """For a container's health check, which must judge its own process and not another replica."""
+    if settings.HEARTBEAT_FILE:
+        Path(settings.HEARTBEAT_FILE).touch()

@@ -49,9 +49,19 @@ def worker_commands() -> dict[str, list[str]]:
     """Registration has a process to itself, so that no flood of other work can slow it."""
     alone = ["worker", "--without-gossip", "--without-mingle", "--without-heartbeat", "--queues"]
     return {
-        "urgent worker": celery_command(*alone, "urgent"),
+        "urgent-worker": celery_command(*alone, "urgent"),
         "worker": celery_command(*alone, "events,routine,bulk"),
     }
+
+
+def commands(host: str, port: int) -> dict[str, list[str]]:
+    return {"web": web_command(host, port), **worker_commands(), "beat": celery_command("beat")}
+
+
+def child_environment(port: int) -> dict[str, str]:
+    path = os.pathsep.join(filter(None, [str(PACKAGE.parent), os.environ.get("PYTHONPATH")]))
+    own = {"PYTHONPATH": path, "PYTHONUNBUFFERED": "1", "PORT": str(port), "CELERY_SKIP_CHECKS": "1"}
+    return os.environ | own
 
 
 def broker_command() -> list[str]:
@@ -105,15 +115,11 @@ class Supervisor:
         self._cleanup.close()
 
     def run(self, when_up: Callable[[], None]) -> None:
-        commands = {} if settings.REDIS_URL else {"broker": broker_command()}
-        commands |= {
-            "web": web_command(self.host, self.port),
-            **worker_commands(),
-            "beat": celery_command("beat"),
-        }
+        wanted = {} if settings.REDIS_URL else {"broker": broker_command()}
+        wanted |= commands(self.host, self.port)
         watchdog = subprocess.Popen(["sh", "-c", WATCHDOG], stdin=subprocess.PIPE, process_group=0)
         try:
-            for name, command in commands.items():
+            for name, command in wanted.items():
                 self._start(name, command, watchdog.pid)
             self._wait_until_up()
             if not self._stopping.is_set():
@@ -124,22 +130,15 @@ class Supervisor:
                         print(
                             f"The {name} stopped ({child.returncode}), and is started again.", file=sys.stderr
                         )
-                        self._start(name, commands[name], watchdog.pid)
+                        self._start(name, wanted[name], watchdog.pid)
         finally:
             self._stop(watchdog)
 
     def _start(self, name: str, command: list[str], group: int) -> None:
-        path = os.pathsep.join(filter(None, [str(PACKAGE.parent), os.environ.get("PYTHONPATH")]))
-        environment = {
-            "PYTHONPATH": path,
-            "PYTHONUNBUFFERED": "1",
-            "PORT": str(self.port),
-            "CELERY_SKIP_CHECKS": "1",
-        }
         self._children[name] = subprocess.Popen(
             command,
             cwd=HOME,
-            env=os.environ | environment,
+            env=child_environment(self.port),
             stdin=subprocess.DEVNULL,
             process_group=group,
             # A broker removes its socket as it stops, so the next run must wait for this one's to be gone.

@@ -262,6 +262,7 @@ if len(bytes(BROKER_SOCKET)) > 100:  # The limit of a socket's path.
 WEB_WORKERS = int(number("WEB_WORKERS", 2, least=1))
 WORKER_THREADS = {"urgent": 6, "events": 1, "routine": 4, "bulk": 3}
 OUTBOX_WAKES_WORKERS = True
+HEARTBEAT_FILE = text("HEARTBEAT_FILE")
 
 CELERY_BROKER_URL = re.sub("^unix:", "redis+socket:", REDIS_URL or f"unix://{BROKER_SOCKET}")
 CELERY_BROKER_CONNECTION_MAX_RETRIES = None

@@ -14,7 +14,9 @@ class Command(PortalCommand):
 
     def add_arguments(self, parser: ArgumentParser) -> None:
         parser.add_argument("--port", type=int, default=text("PORT", "8000"))
-        parser.add_argument("--host", default="127.0.0.1", help="0.0.0.0 listens on every interface.")
+        parser.add_argument(
+            "--host", default=text("HOST_ADDRESS", "127.0.0.1"), help="0.0.0.0 listens on every interface."
+        )
 
     def handle(self, **options: Any) -> None:
         with Supervisor(options["host"], options["port"]) as supervisor:
