@@ -22,7 +22,7 @@ lint: .venv/dev
 
 # Needs GNU gettext. Running the portal does not: the compiled catalogs are committed.
 translations: setup
-	$(BIN)/python manage.py makemessages --all --no-obsolete --no-location --ignore tests --ignore benchmarks --ignore data
+	$(BIN)/python manage.py makemessages --all --no-obsolete --no-location --ignore tests --ignore benchmarks --ignore data --ignore sandbox
 	$(BIN)/python manage.py compilemessages --ignore .venv
 
 bench: .venv/dev
