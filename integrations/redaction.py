@@ -10,6 +10,7 @@ _SECRET_PARTS = [
     (re.compile(r"(/confirm-email/|/password/reset/key/)[^/\s'\"]+"), r"\1…"),
     (re.compile(r"(\w://)[^/\s@]*:[^/\s@]+@"), r"\1…@"),
     (re.compile(r"(/[^\s?'\"]*)\?\w+=[^\s'\"]+"), r"\1?…"),
+    (re.compile(r"(https?://[^/\s]+/)(?=[^\s'\"]*[\w-]{20})[^\s'\"]+"), r"\1…"),  # A path with a token in it.
     (re.compile(r"Failing row contains .*"), "Failing row contains …"),
     (re.compile("\x00"), "\ufffd"),
 ]

@@ -204,7 +204,6 @@ ACCOUNT_RATE_LIMITS = {
     "reset_password": "300/m/ip,5/m/key",
     "reset_password_from_key": "300/m/ip",
     "redeem_voucher": "10/10m/user,1000/10m/ip",
-    "download_data": "5/h/user",
 }
 MFA_TOTP_ISSUER = SITE_NAME
 MFA_TOTP_TOLERANCE = 1

@@ -165,7 +165,8 @@ class World:
         crashes = Job.objects.filter(last_error__regex=r"^\w+(Error|Exist|Returned): ").values_list(
             "last_error"
         )
-        assert not [*crashes, *Event.objects.exclude(last_error="").values_list("last_error")]
+        errors = [*crashes, *Event.objects.exclude(last_error="").values_list("last_error")]
+        assert not errors, errors
 
     def beat(self):
         """Owe the recurring work, as beat does, and do what is due."""

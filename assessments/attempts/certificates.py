@@ -27,7 +27,7 @@ def draw(result: Result) -> bytes:
         "day": day,
     }
     pdf = FPDF(orientation="landscape", format="A4")
-    pdf.set_title(f"{_('Certificate')}: {attempt.offering.title}")
+    pdf.set_title(": ".join([_("Certificate"), attempt.offering.title]))
     pdf.set_auto_page_break(False)
     pdf.add_page()
     for font in FONTS:

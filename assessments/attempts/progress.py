@@ -70,7 +70,7 @@ def _cancellation(attempt: Attempt) -> str:
         "revoked": _("Your access to this test was withdrawn."),
         "E005": _("Your earlier attempt is in progress again, so a new one cannot begin."),
     }.get(attempt.problem_code, "")
-    return f"{reason} {_('No attempt was used.')}".strip()
+    return " ".join([reason, _("No attempt was used.")]).strip()
 
 
 def _obstacle(attempt: Attempt) -> str:

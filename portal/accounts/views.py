@@ -1,4 +1,3 @@
-from allauth.core import ratelimit
 from django.contrib import messages
 from django.contrib.auth.decorators import login_required
 from django.http import HttpResponse, JsonResponse
@@ -31,8 +30,6 @@ def profile(request: StudentRequest) -> HttpResponse:
 @login_required
 @require_GET
 def download_data(request: StudentRequest) -> HttpResponse:
-    if not ratelimit.consume(request, action="download_data"):
-        return ratelimit.respond_429(request)
     return JsonResponse(
         personal_data(request.user),
         json_dumps_params={"indent": 2, "ensure_ascii": False},

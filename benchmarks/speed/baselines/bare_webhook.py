@@ -7,7 +7,6 @@ from django.http import HttpRequest, HttpResponse
 from django.urls import path
 
 from integrations.inbox.models import Event, Source
-from portal.health import healthz
 
 
 def webhook(request: HttpRequest) -> HttpResponse:
@@ -18,4 +17,4 @@ def webhook(request: HttpRequest) -> HttpResponse:
     return HttpResponse("Stored.")
 
 
-urlpatterns = [path("webhooks/examunit/", webhook), path("healthz", healthz)]
+urlpatterns = [path("webhooks/examunit/", webhook), path("healthz", lambda request: HttpResponse())]

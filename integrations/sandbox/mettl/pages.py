@@ -3,6 +3,8 @@
 from dataclasses import dataclass
 from datetime import UTC, datetime
 
+import nh3
+
 from integrations.sandbox.calls import Call
 from integrations.sandbox.gateway import Gateway
 from integrations.sandbox.mettl import paper, reports
@@ -66,6 +68,7 @@ class MettlPages:
             page = {TO_BE_TAKEN: "instructions", IN_PROGRESS: "questions"}.get(candidate.status, "thanks")
             return render(
                 f"mettl/{page}.html",
+                instructions=nh3.clean(str(assessment.settings.get("instructions") or "")),
                 assessment=assessment,
                 candidate=candidate,
                 minutes=assessment.duration + candidate.extra_minutes,
