@@ -9,7 +9,7 @@ demo: setup
 	@exec $(BIN)/python manage.py demo --port $(PORT)
 
 test: .venv/dev
-	$(BIN)/pytest --numprocesses 2 --dist worksteal $(ARGS)
+	$(BIN)/pytest --numprocesses 3 --dist worksteal $(ARGS)
 
 setup: .venv/runtime
 

@@ -25,9 +25,9 @@ WATCHDOG = "trap '' TERM; read line; kill -TERM 0; sleep 2; kill -KILL 0"
 
 
 def web_command(host: str, port: int) -> list[str]:
-    options = (
-        f"--interface wsgi --no-ws --blocking-threads 4 --backpressure 256 --workers {settings.WEB_WORKERS}"
-    )
+    options = f"--interface wsgi --no-ws --blocking-threads 4 --workers {settings.WEB_WORKERS}"
+    # Backpressure counts connections, idle ones too: a low one would let half a hall shut out the rest.
+    options += f" --backpressure {settings.WEB_CONNECTIONS} --backlog {settings.WEB_CONNECTIONS}"
     care = "--respawn-failed-workers --respawn-interval 1 --workers-kill-timeout 3 --log-level error"
     address = ["--host", host, "--port", str(port)]
     return [

@@ -18,10 +18,14 @@ MAX_LENGTH = 2000
 
 
 def may_appeal(attempt: Attempt) -> bool:
+    if not was_tried(attempt) or attempt.state == State.CANCELLED or attempt.sealed_at:
+        return False
     appeals = list(attempt.appeals.all())
-    was_tried = attempt.has_begun or attempt.is_voided or attempt.launched_at is not None
-    is_free = len(appeals) < MAX_APPEALS and all(appeal.answered_at for appeal in appeals)
-    return was_tried and is_free and attempt.state != State.CANCELLED and not attempt.sealed_at
+    return len(appeals) < MAX_APPEALS and all(appeal.answered_at for appeal in appeals)
+
+
+def was_tried(attempt: Attempt) -> bool:
+    return attempt.has_begun or bool(attempt.decision) or attempt.launched_at is not None
 
 
 def appeal(attempt: Attempt, text: str) -> None:

@@ -1,10 +1,10 @@
 """The one answer to whether this person may start this test, or enter this attempt, and why not."""
 
 from collections import defaultdict
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from datetime import datetime
 from functools import cached_property
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING, Any, Self
 
 from django.db.models import Q
 from django.utils import timezone
@@ -33,13 +33,28 @@ class Barred(Refusal):
 
 @dataclass
 class Standing:
-    """Where one student stands with one offering."""
+    """Where one student stands with one offering. Each fact is read when it is first needed."""
 
+    user: "User"
     offering: Offering
-    entitlements: list[Entitlement]
-    attempts: list[Attempt]
-    is_verified: bool
-    now: datetime
+    now: datetime = field(default_factory=timezone.now)
+
+    def knowing(self, entitlements: list[Entitlement], attempts: list[Attempt], is_verified: bool) -> Self:
+        """For a list, which reads the facts of many at once."""
+        self.entitlements, self.attempts, self.is_verified = entitlements, attempts, is_verified
+        return self
+
+    @cached_property
+    def entitlements(self) -> list[Entitlement]:
+        return entitlements_to(self.offering, self.user.pk)
+
+    @cached_property
+    def attempts(self) -> list[Attempt]:
+        return list(self.offering.attempts.filter(user=self.user))
+
+    @cached_property
+    def is_verified(self) -> bool:
+        return self.user.is_verified
 
     @cached_property
     def allowance(self) -> Allowance:
@@ -139,13 +154,6 @@ def is_safely_stored(attempt: Attempt) -> bool:
     return attempt.state == State.GRADED and (attempt.result.has_pdf or attempt.is_pdf_waived)
 
 
-def standing(user: "User", offering: Offering) -> Standing:
-    attempts = list(user.attempts.filter(offering=offering).select_related("result", "session__exam", "seat"))
-    for attempt in attempts:
-        attempt.offering = offering
-    return Standing(offering, entitlements_to(offering, user.pk), attempts, user.is_verified, timezone.now())
-
-
 def standings(user: "User") -> list[Standing]:
     """For each test that is offered, or that this person has an attempt at, in a fixed number of queries."""
     attempts, entitlements = defaultdict(list), defaultdict(list)
@@ -167,7 +175,6 @@ def standings(user: "User") -> list[Standing]:
         for attempt in attempts[offering.pk]:
             attempt.offering = offering
         if offering.is_offered or attempts[offering.pk]:
-            found.append(
-                Standing(offering, entitlements[offering.pk], attempts[offering.pk], is_verified, now)
-            )
+            facts = entitlements[offering.pk], attempts[offering.pk], is_verified
+            found.append(Standing(user, offering, now).knowing(*facts))
     return found

@@ -17,7 +17,7 @@ from integrations.outbox.models import Job
 
 from . import work
 from .allowance import allowance, covering
-from .eligibility import standing
+from .eligibility import Standing
 from .models import LIVE, Reminder
 from .transitions import lock_students
 
@@ -39,7 +39,7 @@ def remind(job: Job) -> None:
             ):
                 with transaction.atomic():
                     lock_students([user.pk])
-                    where = standing(user, offering)
+                    where = Standing(user, offering)
                     if allowance(offering, where.entitlements, where.attempts, opens).left:
                         Reminder.objects.update_or_create(
                             user=user, offering=offering, defaults={"sent_for": opens}

@@ -17,7 +17,7 @@ from integrations.outbox.work import NotYet
 from integrations.vendors import mettl_client
 
 from . import work
-from .eligibility import Barred, is_safely_stored, standing
+from .eligibility import Barred, Standing, is_safely_stored
 from .fetching import ask
 from .models import OVER, Attempt, Seat, State
 from .observing import observe
@@ -57,7 +57,7 @@ def _check(retake: Attempt) -> None:
     retake = loaded().get(pk=retake.pk)
     if retake.state != State.CLEARING:
         raise Refusal("It was cancelled.")
-    if refusal := standing(retake.user, retake.offering).refusal_to_start(early=False):
+    if refusal := Standing(retake.user, retake.offering).refusal_to_start(early=False):
         raise refusal
 
 

@@ -12,7 +12,7 @@ from assessments.proctoring.models import Session
 
 from . import details, work
 from .cadence import IDLE, next_poll
-from .eligibility import Barred, Standing, standing
+from .eligibility import Barred, Standing
 from .models import Attempt, Clearance, Seat, State
 from .progress import can_start_afresh
 from .transitions import cancel, changing, lock_students, note
@@ -28,7 +28,7 @@ def start(user: "User", offering: Offering, *, prepared_by: "User | None" = None
     Staff can register someone in advance, before the window opens.
     """
     lock_students([user.pk])
-    where = standing(user, offering)
+    where = Standing(user, offering)
     if (live := where.live) and live.state != State.BLOCKED:
         if live.session and not live.session.rules_shown_at and not prepared_by:
             _show_rules(live, live.session)
@@ -98,7 +98,7 @@ def restart(attempt: Attempt, why: str) -> Attempt:
     """Replace an attempt that has not begun. If no new one can start, `Barred` leaves it as it was."""
     with transaction.atomic():
         cancel(attempt, why)
-        where = standing(attempt.user, attempt.offering)
+        where = Standing(attempt.user, attempt.offering)
         if refusal := where.refusal_to_start(early=True):
             raise refusal
         new = _create(attempt.user, where, why)
@@ -111,7 +111,7 @@ def restart(attempt: Attempt, why: str) -> Attempt:
 def launch(attempt: Attempt) -> str:
     """Check again that the student may go in, and return where to send them. Raises `Barred` if not."""
     with changing(attempt) as attempt:
-        where = standing(attempt.user, attempt.offering)
+        where = Standing(attempt.user, attempt.offering)
         if refusal := where.refusal_to_launch(attempt):
             if refusal.code == "session_over" and can_start_afresh(attempt):
                 return restart(

@@ -53,7 +53,7 @@ def readiness(offering: Offering) -> Iterator[Readiness]:
     verified = set(users.verified().filter(pk__in=entitled).values_list("pk", flat=True))
     taken = dict(offering.schedule.seats.values_list("email", "user_id"))
     for user in entitled.order_by("email"):
-        where = Standing(offering, held[user.pk], attempts[user.pk], user.pk in verified, now)
+        where = Standing(user, offering, now).knowing(held[user.pk], attempts[user.pk], user.pk in verified)
         is_taken = taken.get(user.email, user.pk) != user.pk
         yield Readiness(user.email, user, _problem(user, where, is_taken))
     waiting = _entitlements(offering).filter(user=None).values_list("email", flat=True)

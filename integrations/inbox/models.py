@@ -1,4 +1,4 @@
-from django.db import models
+from django.db import connection, models
 from django.utils import timezone
 
 
@@ -34,3 +34,14 @@ class Event(models.Model):
 
     def __str__(self) -> str:
         return f"{self.get_source_display()} {self.kind}"
+
+    def store_once(self) -> None:
+        """Insert it unless it is a repeat, in one statement: `bulk_create` would add BEGIN and COMMIT."""
+        fields = [field for field in self._meta.concrete_fields if not field.primary_key]
+        columns = ", ".join(connection.ops.quote_name(field.attname) for field in fields)
+        with connection.cursor() as cursor:
+            cursor.execute(
+                f"INSERT INTO {self._meta.db_table} ({columns}) "
+                f"VALUES ({', '.join(['%s'] * len(fields))}) ON CONFLICT DO NOTHING",
+                [field.get_db_prep_save(getattr(self, field.attname), connection) for field in fields],
+            )

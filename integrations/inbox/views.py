@@ -70,7 +70,7 @@ def _body(request: HttpRequest) -> bytes | None:
 
 
 def _store(event: Event) -> HttpResponse:
-    Event.objects.bulk_create([event], ignore_conflicts=True)
+    event.store_once()
     wake(EVENTS)
     return HttpResponse("Stored.", content_type="text/plain")
 

@@ -82,7 +82,7 @@ class User(AbstractBaseUser, PermissionsMixin):
 
     @property
     def is_verified(self) -> bool:
-        return User.objects.verified().filter(pk=self.pk).exists()
+        return EmailAddress.objects.filter(user=self, email=self.email, verified=True).exists()
 
     def send_mail(self, template: str, **context: Any) -> None:
         """Queue a mail in this person's language and time zone."""

@@ -11,6 +11,7 @@ from tests.stubs import serving
 
 pytestmark = pytest.mark.browser
 WCAG_22_AA = ["wcag2a", "wcag2aa", "wcag21a", "wcag21aa", "wcag22aa"]
+RIGHT_TO_LEFT = ["signup", "profile", "home", "not open yet", "passed", "history", "system check"]
 FAULTS = """async tags => {
     const {violations} = await axe.run({runOnly: tags, resultTypes: ["violations"]});
     const faults = violations.map(rule => `${rule.id}: ${rule.nodes[0].html}`);
@@ -20,10 +21,14 @@ FAULTS = """async tags => {
 
 
 @pytest.fixture
-def pages(chromium_path, world, client, settings, language):
+def pages(chromium_path, world, client, settings):
     settings.SUPPORT_EMAIL = "help@example.org"
-    found = {f"/{name}": fetch({"Accept-Language": language}) for name, fetch in every_state(world)}
-    return found | {"/brand.css": client.get("/brand.css").content}
+    found = {"/brand.css": client.get("/brand.css").content}
+    for name, fetch in every_state(world):
+        found[f"/{name}"] = fetch({"Accept-Language": "en"})
+        if name in RIGHT_TO_LEFT:
+            found[f"/ar/{name}"] = fetch({"Accept-Language": "ar"})
+    return found
 
 
 @pytest.fixture
@@ -37,24 +42,21 @@ def address(pages):
         yield url
 
 
-def faults_of(page, url, widths, schemes):
+def faults_of(page, url):
     page.goto(url)
     page.evaluate(AXE_SCRIPT)
-    for width, scheme in product(widths, schemes):
+    for width, scheme in product([360, 1280], ["light", "dark"]):
         page.set_viewport_size({"width": width, "height": 800})
         page.emulate_media(color_scheme=scheme)
         yield from (f"{width} px, {scheme}: {fault}" for fault in page.evaluate(FAULTS, WCAG_22_AA))
 
 
-@pytest.mark.parametrize(
-    ("language", "widths", "schemes"), [("en", [360, 1280], ["light", "dark"]), ("ar", [360], ["light"])]
-)
-def test_every_page_in_every_state_passes_axe(pages, address, chromium, widths, schemes):
+def test_every_page_in_every_state_passes_axe(pages, address, chromium):
     page, names = chromium.new_page(), [name for name in pages if name != "/brand.css"]
 
-    faults = {name: list(faults_of(page, address + name, widths, schemes)) for name in names}
+    faults = {name: list(faults_of(page, address + name)) for name in names}
 
     assert {name: found for name, found in faults.items() if found} == {}
-    assert len(names) > 55
-    pages["/bad"] = pages["/login"].replace(b"</main>", b'<input><p style="color:#ccc">Faint</p></main>')
-    assert len(list(faults_of(page, f"{address}/bad", [360], ["light"]))) == 2
+    assert len(names) > 65
+    pages["/bad"] = pages["/login"].replace(b"</main>", b"<input></main>")
+    assert len(list(faults_of(page, f"{address}/bad"))) == 4

@@ -48,7 +48,7 @@ LOSSES = [
     ),
     (
         "Nothing is stuck",
-        "is not done",
+        "Job catalog.sync",
         "UPDATE outbox_job SET due_at = NULL WHERE kind = 'catalog.sync'",
     ),
 ]

@@ -1,5 +1,8 @@
+import shutil
 import signal
 import socket
+from contextlib import ExitStack, closing
+from http.client import HTTPConnection
 
 import pytest
 
@@ -10,6 +13,7 @@ pytestmark = pytest.mark.processes
 
 
 def test_serve_takes_a_student_to_the_pdf_and_after_a_crash_resumes_a_dead_workers_job(site, vendors, key):
+    shutil.rmtree(site.environment["DATA_DIR"])
     site.manage("publish_test", key, "--slug", "valuation")  # Before `serve` has ever run.
     start(site, "serve")
     asha, ben = add_student(site, "asha@example.org"), add_student(site, "ben@example.org")
@@ -29,6 +33,16 @@ def test_serve_takes_a_student_to_the_pdf_and_after_a_crash_resumes_a_dead_worke
 
     ben.wait_to_read(attempt, "Open the test", seconds=60)
     assert "7.50 / 10" in asha.read("/")
+
+
+def test_a_hall_of_idle_connections_shuts_nobody_out(site):
+    start(site, "serve")
+
+    with ExitStack() as hall:
+        for _ in range(700):
+            browser = hall.enter_context(closing(HTTPConnection("127.0.0.1", site.port, timeout=15)))
+            browser.request("GET", "/healthz")
+            assert browser.getresponse().read() == b"ok"
 
 
 @pytest.mark.parametrize("number", [signal.SIGINT, signal.SIGTERM])

@@ -16,7 +16,7 @@ from assessments.catalog.refusals import Refusal
 from assessments.proctoring.stages import Stage
 
 from .. import appeals, starting, work
-from ..eligibility import Barred, Standing, standing
+from ..eligibility import Barred, Standing
 from ..forms import AppealForm
 from ..models import Attempt, State
 from ..progress import progress_of
@@ -31,7 +31,7 @@ JOURNEY = [Stage.SYSTEM_CHECK, Stage.IDENTITY, Stage.WAITING, Stage.IN_EXAM, Sta
 @require_safe
 def attempt(request: StudentRequest, uuid: UUID) -> HttpResponse:
     attempt = own_attempt(request, uuid)
-    where = standing(request.user, attempt.offering)
+    where = Standing(request.user, attempt.offering)
     progress, result = progress_of(attempt, where), visible_result(attempt)
     awaits_pdf = result and not (result.has_pdf or result.pdf_error or attempt.sealed_at)
     context = {
@@ -46,7 +46,7 @@ def attempt(request: StudentRequest, uuid: UUID) -> HttpResponse:
         "journey": _journey(attempt),
         "can_check_system": _can_check_system(attempt, where),
         "has_certificate": certified_result(attempt) is not None,
-        "appeals": attempt.appeals.all(),
+        "appeals": attempt.appeals.all() if appeals.was_tried(attempt) else [],
         "may_appeal": appeals.may_appeal(attempt),
     }
     return render(request, "student/attempt.html", context)
@@ -96,7 +96,7 @@ def launch(request: StudentRequest, uuid: UUID) -> HttpResponse:
 @require_GET
 def system_check(request: StudentRequest, uuid: UUID) -> HttpResponse:
     attempt = own_attempt(request, uuid)
-    if attempt.session and _can_check_system(attempt, standing(request.user, attempt.offering)):
+    if attempt.session and _can_check_system(attempt, Standing(request.user, attempt.offering)):
         return _to_vendor(attempt.session.system_check_url)
     return redirect(attempt)
 

@@ -11,7 +11,7 @@ from assessments.entitlements import vouchers
 from assessments.proctoring.rules import Rules
 
 from .. import details, starting
-from ..eligibility import Barred, standing, standings
+from ..eligibility import Barred, Standing, standings
 from ..forms import DetailsForm, VoucherForm
 from ..models import Reminder, State
 from ..progress import next_step
@@ -68,7 +68,7 @@ def test(request: StudentRequest, slug: str) -> HttpResponse:
 
 
 def _test_page(request: StudentRequest, offering: Offering, form: DetailsForm) -> HttpResponse:
-    where, window = standing(request.user, offering), offering.schedule.window
+    where, window = Standing(request.user, offering), offering.schedule.window
     live = where.live if where.live and where.live.state != State.BLOCKED else None
     rules = Rules.of(offering) if offering.proctoring else None
     if live:  # An open attempt keeps the rules that it began with.

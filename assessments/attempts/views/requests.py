@@ -8,7 +8,6 @@ from django.shortcuts import get_object_or_404
 from django.views.decorators.cache import never_cache
 
 from ..models import Attempt
-from ..transitions import loaded
 
 if TYPE_CHECKING:
     from portal.accounts.models import User
@@ -26,4 +25,4 @@ def student_page(view: V) -> V:
 
 
 def own_attempt(request: StudentRequest, uuid: UUID) -> Attempt:
-    return get_object_or_404(loaded(), uuid=uuid, user=request.user)
+    return get_object_or_404(request.user.attempts.select_related("offering"), uuid=uuid)

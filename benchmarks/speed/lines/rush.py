@@ -25,7 +25,6 @@ from ..figures import Figure, Target, typical
 from ..stage import METTL_SECONDS, Stage
 
 CLICKS_PER_SECOND = 100
-REFRESH_SECONDS = 1  # As the waiting page's script does.
 GIVE_UP_SECONDS = 120
 REGISTRATION, STATUS = ["6.1.2"], ["6.2", "6.3", "7"]
 
@@ -33,7 +32,8 @@ REGISTRATION, STATUS = ["6.1.2"], ["6.2", "6.3", "7"]
 class Round(NamedTuple):
     registration_calls: int
     errors: int
-    wait: float
+    until_ready: float
+    until_shown: float
     status_calls: int
     grading: float
 
@@ -53,11 +53,12 @@ def measure(stage: Stage) -> Iterator[Figure]:
         sandbox.faults.latency = METTL_SECONDS
         rounds = [_round(sandbox, site.port, sessions, offering) for offering in offerings]
         registrations, statuses = _baselines(sandbox, [seeding.email_of(number) for number in students])
-    calls, errors, waits, polls, grading = zip(*rounds, strict=True)
+    calls, errors, ready, shown, polls, grading = zip(*rounds, strict=True)
     start = f"{size:,} press Start in {size / CLICKS_PER_SECOND:g} s"
     yield Figure(f"{start}: registration calls", calls, "", Target(most=100), "", f"{registrations:,}")
     yield Figure(f"{start}: errors, in all rounds", [sum(errors)], "", Target(most=0))
-    yield Figure(f"{start}: last click to last link", waits, "s", Target(most=15))
+    seen = f"on every page in {typical(shown, 's')}"
+    yield Figure(f"{start}: last click to last link ready", ready, "s", Target(most=15), seen)
     graded = f"all graded in {typical(grading, 's')}"
     finish = f"{size:,} finish, callbacks lost: status calls"
     yield Figure(finish, polls, "", Target(most=50), graded, f"{statuses:,}")
@@ -69,38 +70,43 @@ def _calls(sandbox: Sandbox, operations: list[str]) -> int:
 
 def _round(sandbox: Sandbox, port: int, sessions: list[str], offering: Offering) -> Round:
     sandbox.calls.clear()
-    errors, wait = asyncio.run(_press_start([Browser(port, session) for session in sessions], offering.slug))
+    browsers = [Browser(port, session) for session in sessions]
+    errors, last_click = asyncio.run(_press_start(browsers, offering.slug))
+    shown = time.time() - last_click
+    ready = offering.attempts.latest("changed_at").changed_at.timestamp() - last_click
     registration_calls = _calls(sandbox, REGISTRATION)
     errors += abs(len(sessions) - offering.attempts.filter(state=State.READY).count())
     grading = _finish(sandbox, offering)
     status_calls = _calls(sandbox, STATUS)
     for leftover in (work.REPORT, MAIL):  # The next round begins on a quiet site too.
         leftover.jobs().delete()
-    return Round(registration_calls, errors, wait, status_calls, grading)
+    return Round(registration_calls, errors, ready, shown, status_calls, grading)
 
 
 async def _press_start(browsers: list[Browser], slug: str) -> tuple[int, float]:
-    """The number of students who met an error, and the seconds from the last click to the last link."""
+    """The number of students who met an error, and the time of the last click. Ends when all see a link."""
     random, opening = Random(1), time.monotonic()
     clicks = [opening + random.uniform(0, len(browsers) / CLICKS_PER_SECOND) for _ in browsers]
     students = (_student(browser, slug, at) for browser, at in zip(browsers, clicks, strict=True))
     errors = [error for error in await asyncio.gather(*students, return_exceptions=True) if error]
-    wait = time.monotonic() - max(clicks)
+    last_click = time.time() - (time.monotonic() - max(clicks))
     for browser in browsers:
         browser.close()
     if errors:
         print(f"The first of {len(errors)} errors: {errors[0]!r}", file=sys.stderr)
-    return len(errors), wait
+    return len(errors), last_click
 
 
 async def _student(browser: Browser, slug: str, click_at: float) -> None:
     await asyncio.sleep(click_at - time.monotonic())
+    asked_at = click_at
     page = await browser.submit(f"/tests/{slug}/start/")
     if not page.startswith("/attempts/"):
         raise WrongAnswer(f"Start led to {page}.")
     async with asyncio.timeout(GIVE_UP_SECONDS):
         while f"{page}launch/".encode() not in await browser.get(page):
-            await asyncio.sleep(REFRESH_SECONDS)
+            await asyncio.sleep(max(1, min(10, 10 * (time.monotonic() - asked_at))))  # As portal.js does.
+            asked_at = time.monotonic()
 
 
 def _finish(sandbox: Sandbox, offering: Offering) -> float:

@@ -28,6 +28,7 @@
   }
 
   async function look() {
+    const began = performance.now();
     try {
       const response = document.hidden ? null : await fetch(location.href);
       if (response?.redirected) return location.reload();
@@ -42,14 +43,16 @@
     } catch {
       unchanged += 1; // Offline for now.
     }
-    plan();
+    plan(performance.now() - began);
   }
 
-  function plan() {
-    const seconds = Number(region.dataset.refresh);
+  function plan(lastAnswerMs) {
     // A page on which nothing happens asks less and less often, down to a fifth.
-    if (seconds) setTimeout(look, 1000 * seconds * Math.min(5, 1 + Math.floor(unchanged / 10)));
+    const usual = 1000 * Number(region.dataset.refresh) * Math.min(5, 1 + Math.floor(unchanged / 10));
+    // A slow answer means a busy server, which a hall of waiting pages must not make busier.
+    if (usual) setTimeout(look, Math.max(usual, Math.min(10000, 10 * lastAnswerMs)));
   }
 
-  plan();
+  const [load] = performance.getEntriesByType("navigation");
+  plan(load ? load.responseStart : 0);
 })();
