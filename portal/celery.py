@@ -1,3 +1,4 @@
+import gc
 import os
 import warnings
 from pathlib import Path
@@ -35,6 +36,11 @@ app.conf.beat_schedule = {
         "options": {"expires": EXPIRY_SECONDS},
     }
 }
+
+
+@signals.worker_ready.connect
+def spare_the_collector(**details: object) -> None:
+    gc.freeze()
 
 
 @signals.task_postrun.connect

@@ -21,7 +21,8 @@ SECOND = timedelta(seconds=1)  # Mettl's times are whole seconds.
 
 
 def digest(sitting: Sitting) -> str:
-    return hashlib.sha256(sitting.model_dump_json().encode()).hexdigest()
+    facts = NOT_SAT if sitting.status == TO_BE_TAKEN else sitting  # Whatever else v2 says of it.
+    return hashlib.sha256(facts.model_dump_json().encode()).hexdigest()
 
 
 @transaction.atomic

@@ -23,7 +23,8 @@ from integrations.vendors import mettl_client
 from . import work
 from .cadence import next_poll
 from .models import LIVE, Attempt, Seat, State
-from .transitions import changing, lock_students, move, note
+from .observing import NOT_SAT, digest
+from .transitions import changing, lock_students, move, move_all, note
 
 if TYPE_CHECKING:
     from portal.accounts.models import User
@@ -103,35 +104,41 @@ def _register(offering: Offering, attempts: list[Attempt]) -> None:
             return
     with transaction.atomic():
         lock_students(attempt.user_id for attempt in attempts)
-        polls = defaultdict(list)
+        answered = {}
         fresh = Attempt.objects.filter(NEEDS_LINK, pk__in=[attempt.pk for attempt in attempts])
-        for attempt in fresh.select_related("seat", "session"):
+        for attempt in fresh.select_related("seat"):
             attempt.offering, answer = offering, answers.get(attempt.seat.email)
-            if answer is None or attempt.seat.email in refused:
-                _block_one(
-                    attempt, answer.status if answer else "E000", answer.message if answer else "No answer"
-                )
+            if answer is None:
+                _block_one(attempt, "E000", "No answer")
+            elif attempt.seat.email in refused:
+                _block_one(attempt, answer.status, answer.message)
             else:
-                _accept(attempt, answer)
-                polls[None if attempt.is_found else next_poll(attempt)].append(attempt.seat)
-        for at, seats in polls.items():
-            Seat.objects.filter(pk__in=[seat.pk for seat in seats]).update(answer_digest="")
-            work.fetch(seats, at)
+                answered[attempt] = answer
+        _accept(answered)
 
 
-def _accept(attempt: Attempt, answer: Registration) -> None:
-    attempt.link, attempt.mettl_status = answer.url, answer.status
-    if attempt.state == State.IN_PROGRESS:
-        attempt.problem_code = "" if answer.url else answer.status[:40]
-        attempt.save()
-    elif answer.status in (COMPLETED, IN_PROGRESS):
-        # It began without us. The fetch decides whether it is held, and until then nobody gets the link.
-        attempt.is_found, attempt.link = True, ""
-        move(attempt, State.READY, "Mettl has a sitting under this address already.")
-    else:
-        move(attempt, State.READY, "Registered with Mettl.")
-        if attempt.session:
-            work.OPEN_SESSION.owe(attempt.pk)
+def _accept(answers: dict[Attempt, Registration]) -> None:
+    registered = []
+    for attempt, answer in answers.items():
+        attempt.link, attempt.mettl_status = answer.url, answer.status
+        if attempt.state == State.IN_PROGRESS:
+            attempt.problem_code = "" if answer.url else answer.status[:40]
+            attempt.save()
+        elif answer.status in (COMPLETED, IN_PROGRESS):
+            # It began without us. The fetch decides whether it is held, and until then nobody gets the link.
+            attempt.is_found, attempt.link = True, ""
+            move(attempt, State.READY, "Mettl has a sitting under this address already.")
+        else:
+            registered.append(attempt)
+    move_all(registered, State.READY, "Registered with Mettl.", ["link", "mettl_status"])
+    work.OPEN_SESSION.owe_all(attempt.pk for attempt in registered if attempt.session_id)
+    # So that a poll has nothing to write until the test has begun.
+    Seat.objects.filter(pk__in=[attempt.seat_id for attempt in answers]).update(answer_digest=digest(NOT_SAT))
+    polls = defaultdict(list)
+    for attempt in answers:
+        polls[None if attempt.is_found else next_poll(attempt)].append(attempt.seat)
+    for at, seats in polls.items():
+        work.fetch(seats, at)
 
 
 @transaction.atomic

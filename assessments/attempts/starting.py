@@ -77,9 +77,9 @@ def _create(user: "User", where: Standing, why: str, prepared_by: "User | None" 
 
 
 def _own_seat(user: "User", offering: Offering) -> Seat:
-    seat, _created = Seat.objects.get_or_create(
-        schedule=offering.schedule, email=user.email, defaults={"user": user}
-    )
+    place = {"schedule": offering.schedule, "email": user.email}
+    Seat.objects.bulk_create([Seat(**place, user=user)], ignore_conflicts=True)
+    seat = Seat.objects.get(**place)
     if seat.user_id != user.pk:
         raise Barred(
             "address",

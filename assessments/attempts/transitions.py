@@ -44,11 +44,24 @@ def note(attempt: Attempt, text: str, by: "User | None" = None) -> None:
 
 def move(attempt: Attempt, state: State, text: str, by: "User | None" = None) -> None:
     """Save the attempt in its new state."""
+    _enter(attempt, state)
+    attempt.save()
+    note(attempt, text, by)
+
+
+def move_all(attempts: list[Attempt], state: State, text: str, fields: list[str]) -> None:
+    """The same for a batch, of which only `fields` are saved besides the state."""
+    for attempt in attempts:
+        _enter(attempt, state)
+    Attempt.objects.bulk_update(attempts, fields)
+    Attempt.objects.filter(pk__in=[a.pk for a in attempts]).update(state=state, changed_at=timezone.now())
+    Entry.objects.bulk_create(Entry(attempt=attempt, text=text) for attempt in attempts)
+
+
+def _enter(attempt: Attempt, state: State) -> None:
     if state not in MOVES[attempt.state]:
         raise ValueError(f"An attempt cannot go from {attempt.state} to {state}.")
     attempt.state, attempt.changed_at = state, timezone.now()
-    attempt.save()
-    note(attempt, text, by)
 
 
 def cancel(attempt: Attempt, text: str, *, code: str = "", by: "User | None" = None) -> None:

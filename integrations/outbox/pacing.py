@@ -8,6 +8,9 @@ from django.utils import timezone
 
 from .models import Pace
 
+#: Calls do not arrive as evenly as they leave, so they leave a little further apart.
+SLACK = 1.05
+
 
 def take_turn(name: str, per_second: float) -> bool:
     """Wait for the next free turn. Returns False, at once, while the vendor has asked for a pause."""
@@ -17,7 +20,7 @@ def take_turn(name: str, per_second: float) -> bool:
         if pace.paused_until > now:
             return False
         turn = max(now, pace.next_at)
-        pace.next_at = turn + timedelta(seconds=1 / per_second)
+        pace.next_at = turn + timedelta(seconds=SLACK / per_second)
         pace.save(update_fields=["next_at"])
     if turn == now:
         return True

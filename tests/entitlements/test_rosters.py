@@ -217,3 +217,17 @@ def test_an_uploaded_file_is_kept_for_a_day(world, offering, settings):
     world.beat()
 
     assert not [*settings.MEDIA_ROOT.glob("rosters/*")]
+
+
+def test_history_has_each_version_that_an_import_made(world, run):
+    run(CLEAN)
+    run(CLEAN.replace("2031-04-03,2", "2031-04-03,5"))
+    zoe = Entitlement.objects.get(email="zoe@example.org")
+
+    assert [(old.history_type, old.attempts, old.valid_until) for old in zoe.history.all()] == [
+        ("~", 5, zoe.valid_until),
+        ("+", 2, zoe.valid_until),
+    ]
+    assert "Roster import Attempts: 2 → 5" in world.admin().read(
+        f"/admin/entitlements/entitlement/{zoe.pk}/history/"
+    )

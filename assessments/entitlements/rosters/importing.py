@@ -5,8 +5,8 @@ from collections.abc import Callable, Iterator
 from typing import TYPE_CHECKING, Any
 
 from django.contrib.auth import get_user_model
-from django.db import transaction
-from simple_history.utils import bulk_create_with_history, bulk_update_with_history
+from django.db import connection, transaction
+from django.utils import timezone
 
 from assessments.catalog.refusals import Refusal
 
@@ -35,16 +35,33 @@ def apply(lines: list[Line], by: "User | None", listener: Listener) -> Counter[O
     done = 0
     for chunk in _chunks(lines):
         new, changed, fields = _difference(chunk)
-        history = {"default_user": by, "default_change_reason": REASON}
-        bulk_create_with_history(new, Entitlement, **history)
+        if new:
+            _write_history(Entitlement.objects.bulk_create(new), "+", by)
         if changed:
-            bulk_update_with_history(changed, Entitlement, sorted(fields), batch_size=200, **history)
+            Entitlement.objects.bulk_update(changed, sorted(fields), batch_size=200)
+            _write_history(changed, "~", by)
         done += len(chunk)
         listener(new + changed, done)
     counts = Counter(line.outcome for line in lines)
     if counts[Outcome.WRONG]:
         raise Refusal(f"Nothing was imported, because {counts[Outcome.WRONG]:,} of the rows are wrong.")
     return counts
+
+
+def _write_history(entitlements: list[Entitlement], kind: str, by: "User | None") -> None:
+    """The database copies the rows. simple_history's own bulk helpers take a third of a large import."""
+    columns = ", ".join(
+        connection.ops.quote_name(field.attname) for field in Entitlement._meta.concrete_fields
+    )
+    now = connection.ops.adapt_datetimefield_value(timezone.now())
+    with connection.cursor() as cursor:
+        cursor.execute(
+            f"INSERT INTO {Entitlement.history.model._meta.db_table} "
+            f"({columns}, history_date, history_type, history_user_id, history_change_reason) "
+            f"SELECT {columns}, %s, %s, %s, %s FROM {Entitlement._meta.db_table} "
+            f"WHERE id IN ({', '.join(['%s'] * len(entitlements))})",
+            [now, kind, by and by.pk, REASON, *(entitlement.pk for entitlement in entitlements)],
+        )
 
 
 def _identity(line: Line) -> tuple[Any, ...]:

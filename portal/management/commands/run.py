@@ -23,4 +23,4 @@ class Command(PortalCommand):
         if not settings.REDIS_URL:
             raise CommandError("Set REDIS_URL: only `serve` brings a broker of its own.")
         command = commands(options["host"], options["port"])[options["process"]]
-        os.execve(command[0], command, child_environment(options["port"]))
+        os.execvpe(command[0], command, child_environment(options["port"]))
