@@ -103,7 +103,8 @@ def load_sample(sandbox: Sandbox) -> dict[str, tuple[str, str]]:
 
     for student, marks in [(paid, 7.5), (users["Free student"], 5), (flagged, 10)]:
         _enter(student, tests["accounting"])
-        mettl.sit(keys["accounting"], student.email, marks)
+        mettl.begin(keys["accounting"], student.email, at=timezone.now().timestamp() - 754)
+        mettl.finish(keys["accounting"], student.email, marks)
     _enter(paid, tests["case-study"])
     mettl.sit(keys["case-study"], paid.email, None)
     _enter(paid, tests["spreadsheets"])

@@ -11,12 +11,13 @@ from integrations.vendors import mettl_client
 from ..mettl_forms.account import LogoForm, WhiteLabelForm
 from ..mettl_forms.assessments import AssessmentForm, SettingsForm
 from ..mettl_forms.schedules import ScheduleForm
-from .base import ReadOnlyAdmin, page
+from .base import ReadOnlyAdmin
+from .pages import page
 
 
 @admin.register(Assessment)
 class AssessmentAdmin(ReadOnlyAdmin[Assessment]):
-    list_display = ["name", "id", "duration", "is_deleted"]
+    list_display = ["name", "id", "duration", "at_mettl"]
     list_filter = ["is_deleted"]
     search_fields = ["name"]
     fields = [
@@ -28,6 +29,10 @@ class AssessmentAdmin(ReadOnlyAdmin[Assessment]):
         "shows_report_on_exit",
         "is_deleted",
     ]
+
+    @admin.display(description="Still at Mettl", boolean=True, ordering="-is_deleted")
+    def at_mettl(self, assessment: Assessment) -> bool:
+        return not assessment.is_deleted
 
     @admin.display(description="Sections")
     def section_names(self, assessment: Assessment) -> str:

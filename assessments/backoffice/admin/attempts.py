@@ -18,8 +18,9 @@ from ..attention import TROUBLES
 from ..exports import result_rows
 from ..spreadsheets import download
 from ..timeline import picture_of, timeline_of
-from .base import DetailAdmin, ReasonForm, page
+from .base import DetailAdmin, ReasonForm
 from .filters import conditions_filter
+from .pages import page
 
 
 class ExportForm(forms.Form):
@@ -53,7 +54,7 @@ def story_of(attempt: Attempt) -> dict[str, Any]:
 
 @admin.register(Attempt)
 class AttemptAdmin(DetailAdmin[Attempt]):
-    list_display = ["user", "offering", "number", "state", "marks", "released", "why", "created_at"]
+    list_display = ["user", "offering", "state", "marks", "released", "why"]
     list_filter = [conditions_filter("trouble", TROUBLES), "state", "offering", "clearance"]
     list_select_related = ["user", "result"]
     search_fields = ["user__email", "student_name"]

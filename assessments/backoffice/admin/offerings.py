@@ -13,7 +13,8 @@ from .. import exam_day, publishing, work
 from ..attention import problems_of
 from ..spreadsheets import download
 from ..statistics import statistics_of
-from .base import AuditedAdmin, StaffRequest, page
+from .base import AuditedAdmin, StaffRequest
+from .pages import page
 
 SHOWN = 500
 
@@ -37,7 +38,7 @@ class OfferingForm(forms.ModelForm[Offering]):
 @admin.register(Offering)
 class OfferingAdmin(AuditedAdmin[Offering]):
     form = OfferingForm
-    list_display = ["title", "slug", "is_paid", "proctoring", "is_published", "problems"]
+    list_display = ["title", "slug", "access", "proctoring", "is_published", "problems"]
     list_filter = ["is_published", "is_paid", "proctoring"]
     list_select_related = ["schedule__assessment"]
     search_fields = ["title", "slug"]
@@ -71,6 +72,10 @@ class OfferingAdmin(AuditedAdmin[Offering]):
             },
         ),
     ]
+
+    @admin.display(ordering="is_paid")
+    def access(self, offering: Offering) -> str:
+        return "Paid" if offering.is_paid else "Free"
 
     @admin.display
     def problems(self, offering: Offering) -> str:

@@ -12,7 +12,8 @@ from assessments.attempts.settling import open_flags
 from ..board import board
 from ..models import Review
 from .attempts import story_of
-from .base import DetailAdmin, StaffRequest, page
+from .base import DetailAdmin, StaffRequest
+from .pages import page
 
 MAY_REVIEW = "attempts.review_attempt"
 

@@ -12,8 +12,9 @@ from assessments.entitlements.rosters.rows import Outcome
 from .. import uploads
 from ..models import RosterImport
 from ..spreadsheets import download
-from .base import DetailAdmin, StaffRequest, page
-from .paging import page_number
+from .base import DetailAdmin, StaffRequest
+from .pages import page
+from .pagination import page_number
 
 ROWS_PER_PAGE = 200
 

@@ -19,15 +19,16 @@ from integrations.vendors import mettl_client
 
 from ..mettl_forms.account import DeleteReportForm, LookupForm
 from ..mettl_forms.schedules import ScheduleFilterForm, ScheduleForm
-from .base import ReadOnlyAdmin, page
-from .paging import page_number
+from .base import ReadOnlyAdmin
+from .pages import page
+from .pagination import page_number
 
 SEES_MARKS = "attempts.view_attempt"
 
 
 @admin.register(Schedule)
 class ScheduleAdmin(ReadOnlyAdmin[Schedule]):
-    list_display = ["__str__", "when_open", "by_invitation", "status", "is_deleted", "offering"]
+    list_display = ["__str__", "when_open", "access", "usable", "offering"]
     list_filter = ["by_invitation", "status", "is_deleted"]
     list_select_related = ["assessment", "offering"]
     search_fields = ["name", "assessment__name", "=access_key"]
@@ -41,6 +42,14 @@ class ScheduleAdmin(ReadOnlyAdmin[Schedule]):
         "is_deleted",
         "read_at",
     ]
+
+    @admin.display(ordering="by_invitation")
+    def access(self, schedule: Schedule) -> str:
+        return "By invitation" if schedule.by_invitation else "Open to all"
+
+    @admin.display(boolean=True)
+    def usable(self, schedule: Schedule) -> bool:
+        return schedule.is_usable
 
     @admin.display(description="Open")
     def when_open(self, schedule: Schedule) -> str:

@@ -14,7 +14,8 @@ from assessments.entitlements.models import VoucherBatch
 
 from ..models import ApiToken
 from ..spreadsheets import download
-from .base import AuditedAdmin, PortalAdmin, page
+from .base import AuditedAdmin, PortalAdmin
+from .pages import page
 
 
 class NewBatchForm(forms.ModelForm[VoucherBatch]):

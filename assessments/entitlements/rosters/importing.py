@@ -60,7 +60,7 @@ def _write_history(entitlements: list[Entitlement], kind: str, by: "User | None"
             f"({columns}, history_date, history_type, history_user_id, history_change_reason) "
             f"SELECT {columns}, %s, %s, %s, %s FROM {Entitlement._meta.db_table} "
             f"WHERE id IN ({', '.join(['%s'] * len(entitlements))})",
-            [now, kind, by and by.pk, REASON, *(entitlement.pk for entitlement in entitlements)],
+            [now, kind, by.pk if by else None, REASON, *(entitlement.pk for entitlement in entitlements)],
         )
 
 
