@@ -1,5 +1,6 @@
 """`manage.py`, and `candidate-portal` once installed."""
 
+import io
 import os
 import sys
 
@@ -14,6 +15,8 @@ def main() -> None:
     except ModuleNotFoundError as error:
         sys.exit(f"{error.name} is not installed. Run `make setup`, then use `.venv/bin/python manage.py`.")
 
+    if isinstance(sys.stdout, io.TextIOWrapper):
+        sys.stdout.reconfigure(encoding="utf-8")  # Exports and rosters hold names, whatever the locale.
     os.environ.setdefault("DJANGO_SETTINGS_MODULE", "portal.settings")
     try:
         if sys.argv[1:2] == ["demo"]:

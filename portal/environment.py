@@ -48,7 +48,10 @@ def load() -> None:
     path = Path(os.environ.get("ENV_FILE") or HOME / ".env")
     if path.exists():
         for name, value in read_env_file(path).items():
-            os.environ.setdefault(name, value)
+            try:
+                os.environ.setdefault(name, value)
+            except UnicodeEncodeError:
+                raise ImproperlyConfigured(f"{name} needs a UTF-8 locale. Set PYTHONUTF8=1.") from None
     elif os.environ.get("ENV_FILE"):
         raise ImproperlyConfigured(f"ENV_FILE names {path}, which does not exist.")
 

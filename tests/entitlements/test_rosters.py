@@ -231,3 +231,18 @@ def test_history_has_each_version_that_an_import_made(world, run):
     assert "Roster import Attempts: 2 → 5" in world.admin().read(
         f"/admin/entitlements/entitlement/{zoe.pk}/history/"
     )
+
+
+@pytest.mark.parametrize(
+    "name", ["王芳".encode("gbk"), "Ольга".encode("cp1251"), "Zoë".encode() + " José".encode("cp1252")]
+)
+def test_an_encoding_that_would_garble_a_name_is_refused(run, name):
+    with pytest.raises(CommandError, match="Line 2 is in an encoding"):
+        run(CLEAN.encode().replace("Zoë".encode(), name))
+
+
+@pytest.mark.parametrize("name", ["Conceição", "Þórður", "Määttä", "“IRMÃ”", "JOÃO", "Åsa"])
+def test_western_names_in_windows_1252_are_not_mistaken_for_one(run, name):
+    run(CLEAN.replace("Zoë", name).encode("cp1252"))
+
+    assert Entitlement.objects.get(email="zoe@example.org").first_name == name

@@ -1,5 +1,4 @@
 import hmac
-from collections.abc import Iterator
 
 import pytest
 
@@ -12,12 +11,6 @@ from tests.sandbox.drivers import (
     new_schedule,
     wait_until,
 )
-
-
-@pytest.fixture
-def sandbox() -> Iterator[Sandbox]:
-    with Sandbox() as running:
-        yield running
 
 
 def test_a_webhook_is_retried_after_a_5xx_with_a_fresh_timestamp(sandbox: Sandbox) -> None:

@@ -1,4 +1,3 @@
-from collections.abc import Iterator
 from datetime import UTC, datetime
 from typing import Any
 
@@ -12,12 +11,6 @@ from tests.sandbox.drivers import (
     examunit,
     new_proctored_candidate,
 )
-
-
-@pytest.fixture
-def sandbox() -> Iterator[Sandbox]:
-    with Sandbox() as running:
-        yield running
 
 
 def test_an_exam_without_a_last_start_closes_at_midnight(sandbox: Sandbox) -> None:

@@ -1,5 +1,3 @@
-from collections.abc import Iterator
-
 import pytest
 import requests
 
@@ -12,12 +10,6 @@ from tests.sandbox.drivers import (
     new_schedule,
     register,
 )
-
-
-@pytest.fixture
-def sandbox() -> Iterator[Sandbox]:
-    with Sandbox() as running:
-        yield running
 
 
 def test_a_planned_failure_happens_as_often_as_asked(sandbox: Sandbox) -> None:

@@ -1,4 +1,3 @@
-from collections.abc import Iterator
 from datetime import UTC, datetime
 from typing import Any
 
@@ -14,12 +13,6 @@ from tests.sandbox.drivers import (
     new_schedule,
     register,
 )
-
-
-@pytest.fixture
-def sandbox() -> Iterator[Sandbox]:
-    with Sandbox() as running:
-        yield running
 
 
 def status(sandbox: Sandbox, key: str, **params: Any) -> Any:

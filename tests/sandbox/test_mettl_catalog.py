@@ -1,4 +1,3 @@
-from collections.abc import Iterator
 from typing import Any
 
 import pytest
@@ -10,12 +9,6 @@ from tests.sandbox.drivers import (
     mettl,
     new_schedule,
 )
-
-
-@pytest.fixture
-def sandbox() -> Iterator[Sandbox]:
-    with Sandbox() as running:
-        yield running
 
 
 def draft(skill: dict[str, Any] | None = None, **changes: Any) -> list[dict[str, Any]]:

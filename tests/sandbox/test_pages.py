@@ -1,4 +1,3 @@
-from collections.abc import Iterator
 from datetime import UTC, datetime
 from typing import Any
 
@@ -12,12 +11,6 @@ from tests.sandbox.drivers import (
     new_proctored_candidate,
     new_schedule,
 )
-
-
-@pytest.fixture
-def sandbox() -> Iterator[Sandbox]:
-    with Sandbox() as running:
-        yield running
 
 
 def test_the_test_is_really_marked_and_ends_at_the_exit_url(sandbox: Sandbox) -> None:

@@ -76,6 +76,7 @@ class WhiteLabelForm(MettlForm):
                 label=f"{label} colour",
                 required=False,
                 strip=True,
+                widget=forms.TextInput({"placeholder": "Such as 0f5e6b"}),
                 error_messages={"invalid": "Write six hexadecimal digits, such as 0f5e6b."},
             )
         self.order_fields(COLOURS)

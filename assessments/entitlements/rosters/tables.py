@@ -23,6 +23,8 @@ MAX_COLUMNS = 200
 HEADER_SEARCH = 50  # The header must be among this many first lines.
 TOO_LARGE = "The file is larger than the limit of 20 MB. Split it."
 TOO_LONG = f"The file has more than the limit of {MAX_ROWS:,} rows. Split it."
+#: Any bytes pass for Windows-1252. These are a UTF-8 letter, and a word in another script's code page.
+_NOT_WESTERN = re.compile(rb"[\xc3-\xc5][\x80-\x90\x95\x98-\x9f\xa1-\xba]|[\x81-\x9f\xa1-\xff]{4}")
 
 Cell = str | datetime
 Row = tuple[int, list[Cell]]
@@ -51,8 +53,14 @@ def _decode(content: bytes) -> str:
             text = content.decode(encoding)
         except UnicodeDecodeError:
             continue
-        if "\x00" not in text:
-            return text.replace("\ufeff", "").rstrip("\x1a")
+        if "\x00" in text:
+            break
+        if encoding == "cp1252" and (odd := _NOT_WESTERN.search(content)):
+            line = len(content[: odd.end()].splitlines())
+            raise Refusal(
+                f"Line {line} is in an encoding that we do not know, or in two. Save it as CSV UTF-8."
+            )
+        return text.replace("\ufeff", "").rstrip("\x1a")
     raise Refusal("This is not a text file in an encoding that we know. Save it as CSV UTF-8, or as .xlsx.")
 
 
