@@ -1,4 +1,5 @@
 from django.contrib import admin
+from django.db.models import Q
 from django.http import HttpRequest, HttpResponse
 from django.shortcuts import redirect
 from django.urls import reverse
@@ -20,16 +21,21 @@ from integrations.vendors import mettl_client
 from ..mettl_forms.account import DeleteReportForm, LookupForm
 from ..mettl_forms.schedules import ScheduleFilterForm, ScheduleForm
 from .base import ReadOnlyAdmin
+from .filters import conditions_filter
 from .pages import page
 from .pagination import page_number
 
 SEES_MARKS = "attempts.view_attempt"
+ACCESS = {
+    "invited": ("By invitation", Q(by_invitation=True)),
+    "open": ("Open to all", Q(by_invitation=False)),
+}
 
 
 @admin.register(Schedule)
 class ScheduleAdmin(ReadOnlyAdmin[Schedule]):
     list_display = ["__str__", "when_open", "access", "usable", "offering"]
-    list_filter = ["by_invitation", "status", "is_deleted"]
+    list_filter = [conditions_filter("access", ACCESS), "status", "is_deleted"]
     list_select_related = ["assessment", "offering"]
     search_fields = ["name", "assessment__name", "=access_key"]
     fields = [
