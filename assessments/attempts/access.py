@@ -8,13 +8,12 @@ from django.db import transaction
 from django.utils import timezone
 
 from assessments.proctoring import work as proctoring_work
-from assessments.proctoring.stages import OVER, Stage
 
 from .allowance import allowance_for
 from .eligibility import Barred
 from .models import LIVE, Attempt, Hold, State
 from .settling import settle
-from .starting import restart
+from .starting import EXTRA_TIME, can_register_anew, restart
 from .transitions import cancel, loaded, lock_students, note
 
 if TYPE_CHECKING:
@@ -27,9 +26,7 @@ def reconcile(user_ids: Collection[int], by: "User | None" = None) -> None:
     for attempt in loaded().filter(user__in=user_ids, state__in=LIVE, hold=""):
         if attempt.entitlement and attempt.entitlement.revoked_at:
             _revoke(attempt, by)
-        if attempt.state in (State.REGISTERING, State.READY) and not (
-            attempt.launched_at or attempt.is_found
-        ):
+        if can_register_anew(attempt):
             _update_extra_time(attempt)
 
 
@@ -50,9 +47,6 @@ def _revoke(attempt: Attempt, by: "User | None") -> None:
 
 
 def _update_extra_time(attempt: Attempt) -> None:
-    """Both vendors take extra time at registration, so the student is registered anew."""
-    if attempt.session and attempt.session.stage in (Stage.IN_EXAM, *OVER):
-        return
     if allowance_for(attempt, timezone.now()).extra_minutes != attempt.extra_minutes:
         with suppress(Barred):
-            restart(attempt, "Registered anew, because the extra time changed.")
+            restart(attempt, EXTRA_TIME)

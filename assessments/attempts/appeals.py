@@ -47,6 +47,6 @@ def answer(attempt: Attempt, text: str, by: "User", *, return_attempt: bool) -> 
             raise Refusal("This appeal has been answered already.")
         note(attempt, f"The appeal was answered: {text}", by)
         settle(attempt)
-        if return_attempt and not attempt.returned_at:
+        if return_attempt and not attempt.returned_at and attempt.state != State.CANCELLED:
             give_back(attempt, "In answer to the appeal.", by)
         attempt.user.send_mail("appeal_answered", attempt=attempt, answer=text, returned=return_attempt)

@@ -7,9 +7,11 @@ from django.utils import timezone
 
 from assessments.catalog.refusals import Refusal
 from assessments.entitlements.models import Entitlement
+from assessments.proctoring.analysis import MISSING
 
 from . import work
 from .allowance import allowance, entitlements_to
+from .eligibility import is_safely_stored
 from .models import NOT_BEGUN, Attempt, Clearance, Hold, State
 from .settling import settle
 from .transitions import cancel, changing, note
@@ -21,9 +23,12 @@ if TYPE_CHECKING:
 def review(attempt: Attempt, decision: str, reason: str, by: "User", seen: Collection[str]) -> None:
     """Clear or void. `seen` are the keys of the flags on the reviewer's page: a later one is not covered."""
     with changing(attempt) as attempt:
-        has_ended = attempt.is_over or (attempt.session and (attempt.session.is_over or attempt.needs_review))
+        session = attempt.session
+        has_ended = attempt.is_over or (session and (session.is_over or session.polled_status == MISSING))
         if attempt.state == State.CANCELLED or not has_ended:
             raise Refusal("There is nothing to decide until the test or its session has ended.")
+        if decision == Clearance.CLEARED and attempt.hold and not (session or attempt.is_voided):
+            raise Refusal("It is held for an admin, who can release it under Attempts.")
         verb = "Voided" if decision == Clearance.VOIDED else "Cleared"
         correction = " This corrects an earlier decision." if attempt.decision not in ("", decision) else ""
         attempt.decision, attempt.decision_reason = decision, reason
@@ -77,11 +82,12 @@ def give_back(attempt: Attempt, reason: str, by: "User") -> None:
 
 def waive_pdf(attempt: Attempt, by: "User") -> None:
     with changing(attempt) as attempt:
-        if attempt.state != State.GRADED or attempt.result.has_pdf:
+        if not attempt.is_over or is_safely_stored(attempt):
             raise Refusal("It is not waiting for its PDF.")
         attempt.is_pdf_waived = True
         attempt.save(update_fields=["is_pdf_waived"])
-        note(attempt, "A retake may go ahead without the PDF.", by)
+        lacking = "the PDF" if attempt.state == State.GRADED else "marks or a PDF"
+        note(attempt, f"A retake may go ahead without {lacking}.", by)
 
 
 def refresh(attempt: Attempt) -> None:

@@ -149,9 +149,9 @@ def _unavailable() -> Barred:
 
 def is_safely_stored(attempt: Attempt) -> bool:
     """Whether deleting Mettl's report would lose nothing."""
-    if attempt.is_report_deleted:
+    if attempt.is_report_deleted or attempt.is_pdf_waived:
         return True
-    return attempt.state == State.GRADED and (attempt.result.has_pdf or attempt.is_pdf_waived)
+    return attempt.state == State.GRADED and attempt.result.has_pdf
 
 
 def standings(user: "User") -> list[Standing]:

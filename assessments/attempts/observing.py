@@ -3,6 +3,7 @@
 import hashlib
 from datetime import datetime, timedelta
 
+from django.contrib.auth import get_user_model
 from django.db import transaction
 from django.utils import timezone
 
@@ -11,6 +12,7 @@ from integrations.mettl.sittings import COMPLETED, IN_PROGRESS, TO_BE_TAKEN, Sit
 
 from . import details, work
 from .allowance import allowance_for
+from .cadence import IDLE, idle_time
 from .marks import record_marks
 from .models import LIVE, NOT_BEGUN, OVER, Attempt, Clearance, Hold, Seat, State
 from .settling import settle
@@ -49,6 +51,8 @@ def _apply(seat: Seat, sitting: Sitting) -> bool:
         return _take_in(seat, sitting) if sitting.has_begun else True
     if attempt.sealed_at:
         return False
+    if attempt.state == State.IN_PROGRESS and sitting.status == TO_BE_TAKEN:
+        return _close_if_gone(attempt)
     if sitting.status == IN_PROGRESS and attempt.is_over and not _make_room(seat, attempt.offering):
         return False
     _follow(attempt, sitting)
@@ -62,8 +66,22 @@ def _is_same_sitting(attempt: Attempt, sitting: Sitting) -> bool:
 def _is_another_sitting(attempt: Attempt, sitting: Sitting) -> bool:
     if attempt.sealed_at and attempt.is_report_deleted:
         return sitting.has_begun
-    was_given_up = attempt.sealed_at or attempt.is_report_deleted
-    return bool(was_given_up) and sitting.has_begun and not _is_same_sitting(attempt, sitting)
+    # A report that was deleted in Mettl's dashboard goes unnoticed until someone sits the test again.
+    began_afterwards = (
+        sitting.start_time and attempt.finished_at and sitting.start_time >= attempt.finished_at
+    )
+    is_gone = attempt.sealed_at or attempt.is_report_deleted or began_afterwards
+    return bool(is_gone) and sitting.has_begun and not _is_same_sitting(attempt, sitting)
+
+
+def _close_if_gone(attempt: Attempt) -> bool:
+    """Not before its time is well over, so that one odd answer cannot end a test that is being sat."""
+    if idle_time(attempt) < IDLE:
+        return False
+    attempt.is_report_deleted, attempt.finished_at = True, timezone.now()
+    _finish(attempt, "Mettl no longer has this sitting, so it has no result.")
+    settle(attempt)
+    return True
 
 
 def _make_room(seat: Seat, offering: Offering, *, only_this_seat: bool = False) -> bool:
@@ -123,15 +141,30 @@ def _in_progress(attempt: Attempt) -> None:
         _charge(attempt)
         move(attempt, State.IN_PROGRESS, "The test began.")
     elif attempt.is_over:
-        attempt.released_at = attempt.finished_at = None
-        attempt.decision = "" if attempt.decision == Clearance.CLEARED else attempt.decision
+        _reopen(attempt)
+        attempt.finished_at = None
         move(attempt, State.IN_PROGRESS, "Mettl reopened the test.")
         work.fetch([attempt.seat])
     if not attempt.link and not attempt.hold:
         work.REGISTER.owe(attempt.seat.schedule_id)
 
 
+def _reopen(attempt: Attempt) -> None:
+    """What was decided about the sitting as it was does not hold for what it becomes."""
+    attempt.reopened_at, attempt.released_at, attempt.is_pdf_waived = timezone.now(), None, False
+    attempt.decision = "" if attempt.decision == Clearance.CLEARED else attempt.decision
+
+
+def _finish(attempt: Attempt, text: str) -> None:
+    move(attempt, State.FINISHED, text)
+    if attempt.session:
+        work.FINISH_SESSION.owe(attempt.pk)
+
+
 def _completed(attempt: Attempt, sitting: Sitting) -> None:
+    if attempt.finished_at and sitting.end_time and sitting.end_time > attempt.finished_at + SECOND:
+        _reopen(attempt)
+        note(attempt, "The test was reopened at Mettl, and has ended again.")
     attempt.finished_at = sitting.end_time or attempt.finished_at or timezone.now()
     attempt.has_expired, attempt.was_stopped = sitting.has_expired, sitting.was_stopped
     if attempt.state == State.READY:
@@ -140,9 +173,7 @@ def _completed(attempt: Attempt, sitting: Sitting) -> None:
         ending = (
             "was stopped" if sitting.was_stopped else "expired" if sitting.has_expired else "was finished"
         )
-        move(attempt, State.FINISHED, f"The test {ending}.")
-        if attempt.session:
-            work.FINISH_SESSION.owe(attempt.pk)
+        _finish(attempt, f"The test {ending}.")
     if attempt.hold == Hold.REVOKED and _ended_before_revocation(attempt):
         attempt.hold = ""
         note(attempt, "The test had ended before the entitlement was revoked, so its result stands.")
@@ -156,7 +187,7 @@ def _charge(attempt: Attempt) -> None:
         began = max(began, attempt.launched_at or attempt.created_at)  # Mettl's clock may be behind ours.
     allowance = allowance_for(attempt, began)
     attempt.entitlement = allowance.entitlement
-    holds = []
+    holds = [Hold.ADDRESS] if _may_be_anothers(attempt, began) else []
     if not allowance.left:
         holds.append(Hold.UNENTITLED)
     if attempt.is_found and (attempt.session or attempt.offering.proctoring):
@@ -167,6 +198,13 @@ def _charge(attempt: Attempt) -> None:
     for hold in holds:
         note(attempt, f"Held for an admin. {hold.label}.")
     attempt.hold = holds[0] if holds else ""
+
+
+def _may_be_anothers(attempt: Attempt, began: datetime) -> bool:
+    """Whoever takes over an address can come in by the public link, and Mettl sees the same person."""
+    if attempt.launched_at and began - attempt.launched_at < IDLE:
+        return False
+    return get_user_model().objects.owner_of(attempt.seat.email, began) not in (None, attempt.user)
 
 
 def _ended_before_revocation(attempt: Attempt) -> bool:

@@ -4,8 +4,6 @@ from dataclasses import dataclass
 
 from django.utils.translation import gettext as _
 
-from assessments.proctoring.stages import Stage
-
 from .eligibility import Standing
 from .models import Attempt, State
 from .visibility import why_withheld
@@ -60,9 +58,7 @@ def progress_of(attempt: Attempt, standing: Standing) -> Progress:
 def can_start_afresh(attempt: Attempt) -> bool:
     """ExamUnit closes a session after an idle hour, which must not cost an attempt that never began."""
     session = attempt.session
-    return bool(
-        attempt.state == State.READY and session and session.stage == Stage.CLOSED and not session.flags
-    )
+    return bool(attempt.state == State.READY and session and session.is_over and not session.flags)
 
 
 def _cancellation(attempt: Attempt) -> str:

@@ -35,7 +35,7 @@ def settle(attempt: Attempt, facts: list[Fact] | None = None, *, announce: bool 
 
 
 def sitting_of(attempt: Attempt) -> Sitting:
-    return Sitting(attempt.is_over, attempt.started_at, attempt.finished_at)
+    return Sitting(attempt.is_over, attempt.started_at, attempt.finished_at, attempt.reopened_at)
 
 
 def open_flags(attempt: Attempt) -> list[Flag]:

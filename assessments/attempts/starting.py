@@ -1,5 +1,6 @@
 """Start and launch. Neither calls a vendor: they write rows, and the worker does the rest."""
 
+from contextlib import suppress
 from typing import TYPE_CHECKING
 
 from django.db import transaction
@@ -9,16 +10,19 @@ from django.utils.translation import gettext as _
 from assessments.catalog.models import Offering
 from assessments.proctoring.exams import exam_for
 from assessments.proctoring.models import Session
+from assessments.proctoring.stages import OVER, Stage
 
 from . import details, work
 from .cadence import IDLE, next_poll
 from .eligibility import Barred, Standing
 from .models import Attempt, Clearance, Seat, State
 from .progress import can_start_afresh
-from .transitions import cancel, changing, lock_students, note
+from .transitions import cancel, changing, loaded, lock_students, note
 
 if TYPE_CHECKING:
     from portal.accounts.models import User
+
+EXTRA_TIME = "Registered anew, because the extra time changed."
 
 
 @transaction.atomic
@@ -94,6 +98,14 @@ def _show_rules(attempt: Attempt, session: Session) -> None:
     note(attempt, "The student was shown the rules, and what is recorded.")
 
 
+def can_register_anew(attempt: Attempt) -> bool:
+    """Both vendors take extra time at registration. Someone who just opened the test may be in it."""
+    just_opened = attempt.launched_at and timezone.now() - attempt.launched_at < IDLE
+    is_inside = attempt.session and attempt.session.stage in (Stage.IN_EXAM, *OVER)
+    is_waiting = attempt.state in (State.REGISTERING, State.READY) and not attempt.is_found
+    return is_waiting and not (just_opened or is_inside)
+
+
 def restart(attempt: Attempt, why: str) -> Attempt:
     """Replace an attempt that has not begun. If no new one can start, `Barred` leaves it as it was."""
     with transaction.atomic():
@@ -118,6 +130,9 @@ def launch(attempt: Attempt) -> str:
                     attempt, "ExamUnit closed the session before the test began."
                 ).get_absolute_url()
             raise refusal
+        if where.allowance.extra_minutes > attempt.extra_minutes and can_register_anew(attempt):
+            with suppress(Barred):  # On a copy, which a refusal leaves half changed.
+                return restart(loaded().get(pk=attempt.pk), EXTRA_TIME).get_absolute_url()
         now = timezone.now()
         was_idle = now - (attempt.launched_at or attempt.created_at) > IDLE
         attempt.launched_at = now

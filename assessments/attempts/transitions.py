@@ -67,9 +67,9 @@ def _enter(attempt: Attempt, state: State) -> None:
 def cancel(attempt: Attempt, text: str, *, code: str = "", by: "User | None" = None) -> None:
     """Cancel an attempt that has not begun, and take back what the vendors were given for it."""
     was_clearing = attempt.state == State.CLEARING  # Its seat still holds the earlier sitting.
-    attempt.link, attempt.problem_code, attempt.problem, attempt.needs_review = "", code, "", False
+    attempt.link, attempt.problem_code, attempt.problem = "", code, ""
+    attempt.needs_review = attempt.appeals.filter(answered_at=None).exists()  # They were promised an answer.
     move(attempt, State.CANCELLED, text, by)
-    attempt.appeals.filter(answered_at=None).update(answered_at=timezone.now())
     if not was_clearing:
         Seat.objects.filter(pk=attempt.seat_id).update(withdraw_at=timezone.now(), answer_digest="")
         work.REGISTER.owe(attempt.seat.schedule_id)

@@ -57,6 +57,8 @@ def why_withheld(attempt: Attempt) -> tuple[str, str]:
         return _("Under review"), _(
             "Our staff are checking this attempt. We will email you when they are done."
         )
+    if attempt.state == State.FINISHED and attempt.is_report_deleted:
+        return _("No result"), _("The test provider has no marks for this attempt.")
     if attempt.state == State.FINISHED:
         return _("Awaiting marks"), _("Your answers are in. We will email you when your result is ready.")
     if attempt.is_unsettled:

@@ -77,6 +77,7 @@ class Sitting(NamedTuple):
     is_over: bool = False
     began: datetime | None = None
     ended: datetime | None = None
+    reopened: datetime | None = None
 
 
 class Flag(TypedDict):
@@ -165,6 +166,10 @@ def _compare(analysis: Analysis, facts: list[Fact], polls: Polls, sitting: Sitti
         ended_first = sitting.is_over and (sitting.ended is None or sitting.ended <= fact.at)
         if fact.type == "SESSION_CLOSED_AUTOMATICALLY" and (saw_start or sitting.began) and not ended_first:
             analysis.flag("timed out", "ExamUnit closed the session for inactivity before the test ended.")
+    if sitting.reopened:
+        analysis.flag(
+            f"reopened {sitting.reopened.isoformat()}", "Mettl reopened the test after it had ended."
+        )
     if sitting.is_over and not saw_start:
         analysis.flag(
             "never started", "The vendors disagree: Mettl has a test that ExamUnit never saw start."

@@ -251,6 +251,8 @@ def test_a_report_is_deleted_after_a_confirmation_and_our_copy_stays(world, admi
     attempt, url = world.begin(asha, offering), f"{SCHEDULES}{offering.schedule_id}/delete-report/"
     assert "in progress" in text_of(admin.post(url, {"email": asha.email, "sure": "on"}))
     assert "email" in errors_of(admin.post(url, {"email": "nobody@example.org", "sure": "on"}))
+    world.mettl.walk_in(key_of(offering), "unsat@example.org")
+    assert "has no report" in text_of(admin.post(url, {"email": "unsat@example.org", "sure": "on"}))
     world.finish(attempt)
     assert "sure" in errors_of(admin.post(url, {"email": asha.email}))
     assert not world.mettl.deleted_reports

@@ -1,5 +1,8 @@
+from datetime import timedelta
+
 import pytest
 from django.core.management import CommandError
+from django.utils import timezone
 
 from assessments.entitlements.models import Entitlement, Plan
 from tests.world import command, fresh, key_of, text_of
@@ -68,3 +71,25 @@ def test_the_admin_sees_what_a_student_may_take_in_the_students_words(world):
 
     assert words in asha.read()
     assert words in world.admin().read(f"/admin/accounts/user/{asha.user.pk}/change/")
+
+
+@pytest.mark.parametrize("days_until_valid", [0, 1])
+def test_extra_time_that_comes_after_a_first_look_still_reaches_mettl(world, days_until_valid):
+    test, asha = world.offer(paid=True), world.student()
+    world.grant(asha, test)
+    asha.launch(world.start(asha, test))
+    begins = timezone.now() + timedelta(days=days_until_valid)
+    world.grant(asha, test, reference="needs", extra_minutes=30, valid_from=begins)
+    world.later(days=2)
+
+    asha.get(asha.launch(asha.user.attempts.last()))
+    attempt = world.begin(asha, test)
+
+    assert world.mettl.candidate(key_of(test), asha.email).extra_minutes == attempt.extra_minutes == 30
+
+
+def test_a_date_that_stands_for_forever_is_refused_with_advice(world):
+    form = {"email": "a@example.org", "offering": world.offer(paid=True).pk, "extra_minutes": 0}
+    form |= {"valid_until_0": "9999-12-31", "valid_until_1": "23:59:59"}
+
+    assert "For no limit, leave it empty" in text_of(world.admin().post(f"{ENTITLEMENTS}add/", form))

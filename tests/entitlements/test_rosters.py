@@ -7,6 +7,7 @@ import openpyxl
 import pytest
 from django.core.files.uploadedfile import SimpleUploadedFile
 from django.core.management import CommandError
+from django.db import connection
 
 from assessments.backoffice.models import RosterImport
 from assessments.entitlements.models import Entitlement
@@ -199,8 +200,17 @@ def test_a_large_upload_runs_in_the_worker(world, offering):
     world.work()
     page = f"{ROSTERS}{RosterImport.objects.get().pk}"
     assert "Being imported" in text_of(admin.post(f"{page}/confirm/", follow=True))
-    world.work()
+    midway = []
 
+    def look(execute, sql, *rest):
+        if sql.startswith('INSERT INTO "entitlements_entitlement"'):
+            midway.append(admin.read(f"{page}/change/"))
+        return execute(sql, *rest)
+
+    with connection.execute_wrapper(look):
+        world.work()
+
+    assert "80% written" in midway[-1]
     assert Entitlement.objects.count() == 2500
     assert "student200@" in admin.read(f"{page}/change/?page=2")
     assert not mails()
@@ -246,3 +256,8 @@ def test_western_names_in_windows_1252_are_not_mistaken_for_one(run, name):
     run(CLEAN.replace("Zoë", name).encode("cp1252"))
 
     assert Entitlement.objects.get(email="zoe@example.org").first_name == name
+
+
+@pytest.mark.parametrize("zone", ["+05:30", "UTC+05:30", "GMT +0530"])
+def test_an_offset_has_its_everyday_sign(run, zone):
+    assert until(run, f"2031-03-04 18:00 {zone}") == datetime(2031, 3, 4, 12, 30, tzinfo=ZoneInfo("UTC"))

@@ -3,7 +3,7 @@ import re
 import pytest
 
 from assessments.attempts.models import Attempt
-from tests.world import fresh, mails, story, text_of
+from tests.world import fresh, key_of, mails, story, text_of
 
 QUEUE = "/admin/backoffice/review/"
 
@@ -193,3 +193,45 @@ def test_the_board_shows_who_is_where(world, reviewer):
         ("Disconnected", "Lost"),
         ("Done", "Gone"),
     ]
+
+
+def test_a_reported_fault_does_not_let_a_test_be_cleared_before_it_has_ended(world, reviewer, asha):
+    attempt = world.begin(asha, world.offer(proctored=True, proctoring="RECORD_REVIEW"))
+    asha.post(f"/attempts/{attempt.uuid}/appeal/", {"text": "My page was slow."})
+
+    assert "nothing to decide" in decide(world, reviewer, attempt, "cleared")
+    assert not world.finish(attempt).released_at
+
+
+def test_a_held_sitting_can_be_voided_and_then_bars_no_other(world, asha):
+    test, admin = world.offer(proctored=True, attempts_allowed=2), world.admin()
+    world.mettl.walk_in(key_of(test), asha.email)
+    world.mettl.sit(key_of(test), asha.email)
+    world.work()
+    attempt = Attempt.objects.get(hold="unproctored")
+    assert "held for an admin" in decide(world, admin, attempt, "cleared")
+
+    decide(world, admin, attempt, "voided")
+
+    assert world.sit(asha, test).released_at
+    assert "Voided" in asha.read(attempt)
+
+
+@pytest.mark.parametrize("ending", ["SESSION_FINISHED", "SESSION_CLOSED_AUTOMATICALLY"])
+def test_a_session_that_ends_before_the_test_is_replaced_and_its_fault_report_is_still_answered(
+    world, reviewer, asha, ending
+):
+    attempt = world.start(asha, test := world.offer(proctored=True))
+    asha.launch(attempt)
+    world.examunit.join(attempt.session.candidate_id)
+    asha.post(f"/attempts/{attempt.uuid}/appeal/", {"text": "My camera fails."})
+    world.examunit.report(attempt.session.candidate_id, ending)
+    world.work()
+
+    asha.launch(attempt)
+
+    assert world.sit(asha, test).released_at
+    assert "The student wrote to us" in reviewer.read(QUEUE)
+    reviewer.post(f"{QUEUE}{attempt.pk}/answer/", {"answer": "It is mended.", "return_attempt": "on"})
+    assert "It is mended." in asha.read(attempt)
+    assert asha.email not in reviewer.read(QUEUE)

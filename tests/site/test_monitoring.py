@@ -5,6 +5,8 @@ from django.core.management import CommandError, call_command
 from django.db import OperationalError, connection
 from prometheus_client.parser import text_string_to_metric_families
 
+from integrations.outbox import tallies
+from integrations.outbox.models import Lane
 from tests.webhooks import incident, post_incident
 
 
@@ -71,3 +73,17 @@ def test_doctor_says_what_to_fix(world, settings, setting, value, topic, advice)
 
     lines = output.getvalue().splitlines()
     assert any(line.startswith(f"FIX  {topic}:") and advice in line for line in lines)
+
+
+def test_the_admins_first_page_names_a_silent_worker_and_a_stale_sync(world):
+    world.offer()
+    for lane in Lane:
+        tallies.count(f"worker:{lane}")
+    assert "Nothing needs you" in world.admin().read("/admin/")
+
+    world.clock.shift(3700)
+    tallies.count("worker:routine")
+
+    page = world.admin().read("/admin/")
+    assert "No worker has been heard for a minute (urgent, bulk)" in page
+    assert "has not been synced in the last hour" in page

@@ -66,6 +66,7 @@ class Migration(migrations.Migration):
                 ("mettl_status", models.TextField(blank=True, verbose_name="Mettl's status")),
                 ("started_at", models.DateTimeField(null=True)),
                 ("finished_at", models.DateTimeField(null=True)),
+                ("reopened_at", models.DateTimeField(null=True)),
                 ("has_expired", models.BooleanField(default=False)),
                 ("was_stopped", models.BooleanField(default=False)),
                 (
@@ -76,6 +77,7 @@ class Migration(migrations.Migration):
                             ("unentitled", "It began without an entitlement"),
                             ("unproctored", "It was sat without proctoring"),
                             ("revoked", "The entitlement was revoked during the test"),
+                            ("address", "Another account had this address when the test began"),
                         ],
                         max_length=20,
                     ),

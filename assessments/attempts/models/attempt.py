@@ -43,6 +43,7 @@ class Hold(models.TextChoices):
     UNENTITLED = "unentitled", "It began without an entitlement"
     UNPROCTORED = "unproctored", "It was sat without proctoring"
     REVOKED = "revoked", "The entitlement was revoked during the test"
+    ADDRESS = "address", "Another account had this address when the test began"
 
 
 class Clearance(models.TextChoices):
@@ -105,6 +106,7 @@ class Attempt(models.Model):
     mettl_status = models.TextField("Mettl's status", blank=True)
     started_at = models.DateTimeField(null=True)
     finished_at = models.DateTimeField(null=True)
+    reopened_at = models.DateTimeField(null=True)
     has_expired = models.BooleanField(default=False)
     was_stopped = models.BooleanField(default=False)
 

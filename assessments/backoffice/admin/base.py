@@ -1,6 +1,7 @@
 """What the portal's admin classes share: actions that call a rule, and long lists."""
 
 from collections.abc import Callable, Iterable
+from datetime import datetime
 from typing import TYPE_CHECKING, Any, TypeVar
 
 from django import forms
@@ -30,6 +31,12 @@ class ReasonForm(forms.Form):
     reason = forms.CharField(max_length=1000, widget=forms.Textarea({"rows": 3}))
 
 
+def _plausible(moment: datetime) -> None:
+    """The last day of 9999 is in the year 10000 somewhere, which Python cannot write."""
+    if not 2000 <= moment.year < 9000:
+        raise forms.ValidationError("The year must be from 2000 to 8999. For no limit, leave it empty.")
+
+
 class PortalAdmin(AdminWithPages[M]):
     paginator = EstimatingPaginator
     show_full_result_count = False
@@ -40,6 +47,12 @@ class PortalAdmin(AdminWithPages[M]):
 
     def has_delete_permission(self, request: HttpRequest, obj: M | None = None) -> bool:
         return False
+
+    def formfield_for_dbfield(self, db_field: Any, request: HttpRequest, **kwargs: Any) -> Any:
+        field = super().formfield_for_dbfield(db_field, request, **kwargs)
+        if isinstance(field, forms.SplitDateTimeField):
+            field.validators.append(_plausible)
+        return field
 
     def get_search_results(
         self, request: HttpRequest, queryset: QuerySet[M], search_term: str

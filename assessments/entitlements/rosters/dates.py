@@ -42,6 +42,8 @@ def read_moment(cell: Cell, order: str, *, end: bool) -> datetime:
 def _parse(text: str, order: str) -> tuple[datetime, bool]:
     if re.fullmatch(r"\d{5}(\.\d+)?", text):
         return _EXCEL_EPOCH + timedelta(seconds=round(float(text) * 86400)), False
+    # dateutil would read UTC+05:30 as POSIX does, with the opposite sign.
+    text = re.sub(r"(?i)(UTC|GMT) ?(?=[+-]\d)", "", text)
     if found := _NUMERIC.match(text):
         text = _year_first(found, order)
     elif not re.search(r"\d{4}|^\d{1,2}[ -][A-Za-z]{3,}[ -]\d\d$", text) or len(text) > 60:
