@@ -88,7 +88,15 @@ def add_attempts(numbers: range, offering: Offering, state: State) -> None:
         attempt.was_released = True
     if offering.is_paid:
         own["entitlement_id"] = "(SELECT min(id) FROM entitlements_entitlement WHERE user_id = n)"
-    multiply(attempt, numbers, **own, seat_id="n", uuid=UUID, certificate_code=UUID)
+    multiply(
+        attempt,
+        numbers,
+        **own,
+        seat_id="n",
+        uuid=UUID,
+        certificate_code=UUID,
+        created_at="now() + n * interval '1 microsecond'",
+    )
     if state == State.GRADED:
         multiply(Result(max_marks=100, revision=1), numbers, attempt_id="n", marks="mod(n, 101)")
 

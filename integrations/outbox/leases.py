@@ -18,7 +18,7 @@ from .work import NotYet
 
 logger = logging.getLogger(__name__)
 
-LEASE = timedelta(seconds=30)
+LEASE = timedelta(seconds=20)
 
 
 @contextmanager

@@ -391,6 +391,10 @@ class Migration(migrations.Migration):
         ),
         migrations.AddIndex(
             model_name="attempt",
+            index=models.Index(fields=["offering", "created_at"], name="attempts_by_test"),
+        ),
+        migrations.AddIndex(
+            model_name="attempt",
             index=models.Index(
                 condition=models.Q(("needs_review", True)), fields=["id"], name="attempts_to_review"
             ),

@@ -143,6 +143,7 @@ class Attempt(models.Model):
         ]
         indexes = [
             models.Index(fields=["state", "offering"], name="attempts_by_state"),
+            models.Index(fields=["offering", "created_at"], name="attempts_by_test"),
             models.Index(fields=["id"], condition=Q(needs_review=True), name="attempts_to_review"),
             models.Index(fields=["id"], condition=~Q(hold=""), name="attempts_on_hold"),
         ]

@@ -59,8 +59,11 @@ class AttemptAdmin(DetailAdmin[Attempt]):
     list_select_related = ["user", "result"]
     search_fields = ["user__email", "student_name"]
     address_field = "user__email"
-    ordering = ["-pk"]
     actions = ["refresh", "retry", "release", "give_back", "waive_pdf"]
+
+    def get_ordering(self, request: HttpRequest) -> list[str]:
+        """The newest first. By id, PostgreSQL would walk past every later test's attempts to find one's."""
+        return ["-created_at" if "offering__id__exact" in request.GET else "-pk"]
 
     def get_queryset(self, request: HttpRequest) -> QuerySet[Attempt]:
         return super().get_queryset(request).prefetch_related("offering")
