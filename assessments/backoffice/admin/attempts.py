@@ -61,7 +61,7 @@ class AttemptAdmin(DetailAdmin[Attempt]):
     address_field = "user__email"
     actions = ["refresh", "retry", "release", "give_back", "waive_pdf"]
 
-    def get_ordering(self, request: HttpRequest) -> list[str]:
+    def get_ordering(self, request: HttpRequest) -> list[Any]:
         """The newest first. By id, PostgreSQL would walk past every later test's attempts to find one's."""
         return ["-created_at" if "offering__id__exact" in request.GET else "-pk"]
 
