@@ -1,15 +1,18 @@
+import re
 from datetime import timedelta
 
 from django.utils import timezone
 
 from tests.world import command, fresh, mails
 
+MARKS = re.compile(r"(?<!\d)8\.25")  # And not the seconds of a time, such as 12:00:08.251.
+
 
 def is_visible(student, attempt):
     """Every way in which marks can reach a student. They must all agree."""
     base = attempt.get_absolute_url()
     ways = [
-        *("8.25" in student.read(page) for page in ("/", base, "/attempts/", "/accounts/data/")),
+        *(bool(MARKS.search(student.read(page))) for page in ("/", base, "/attempts/", "/accounts/data/")),
         *(student.get(base + page).status_code != 404 for page in ("report.pdf", "report/")),
         "8.25" in command("export_results"),
     ]
