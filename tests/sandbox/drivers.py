@@ -18,12 +18,12 @@ from integrations.sandbox import Sandbox
 from integrations.sandbox.examunit.signing import sign_fields
 
 ADA = "ada+exam@example.org"
-_ticks = itertools.count()
+# A signature works once, so no two calls share a timestamp, whatever the clock does between them.
+_timestamps = itertools.count(int(time.time()), -1)
 
 
 def mettl_params(sandbox: Sandbox, method: str, url: str, **params: Any) -> dict[str, str]:
-    # Each call takes another timestamp, because a signature works once.
-    values = {"ak": sandbox.keys["METTL_PUBLIC_KEY"], "ts": int(time.time()) - next(_ticks), **params}
+    values = {"ak": sandbox.keys["METTL_PUBLIC_KEY"], "ts": next(_timestamps), **params}
     sent = {name: value if isinstance(value, str) else json.dumps(value) for name, value in values.items()}
     text = method + url + "".join(f"\n{sent[name]}" for name in sorted(sent))
     key = sandbox.keys["METTL_PRIVATE_KEY"].encode()

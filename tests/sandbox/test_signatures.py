@@ -3,6 +3,7 @@ from typing import Any
 
 import pytest
 import requests
+import time_machine
 
 from integrations.sandbox import Sandbox
 from integrations.sandbox.examunit.signing import php_string, sign_bytes, sign_fields
@@ -44,6 +45,13 @@ def test_a_mettl_signature_works_once(sandbox: Sandbox) -> None:
     url = f"{sandbox.environment['METTL_API_URL']}/account"
     params = mettl_params(sandbox, "GET", url)
     assert [code(requests.get(url, params).json()) for _ in range(2)] == [None, "E422"]
+
+
+def test_an_equal_call_signed_afresh_passes_however_the_clock_ticks(sandbox: Sandbox) -> None:
+    with time_machine.travel(time.time(), tick=False) as clock:
+        for seconds in (0, 0, 1, 1, 2, -1):
+            clock.shift(seconds)
+            assert code(mettl(sandbox, "GET account")) is None
 
 
 def test_mettl_checks_the_very_path_that_was_sent(sandbox: Sandbox) -> None:
