@@ -1,6 +1,5 @@
 """Granting and revoking, together with what they do to attempts."""
 
-from collections import Counter
 from collections.abc import Callable
 from datetime import timedelta
 from itertools import count
@@ -16,7 +15,7 @@ from assessments.catalog.refusals import Refusal
 from assessments.entitlements import grants
 from assessments.entitlements.models import Entitlement
 from assessments.entitlements.rosters import importing
-from assessments.entitlements.rosters.rows import Line, Outcome
+from assessments.entitlements.rosters.lines import Lines
 from integrations.outbox import mail
 from integrations.outbox.models import Job
 
@@ -64,12 +63,13 @@ def restore(entitlement: Entitlement, by: "User") -> None:
 
 
 def import_roster(
-    lines: list[Line],
+    lines: Lines,
     *,
     by: "User | None" = None,
     notify: bool = False,
     progress: Callable[[int], None] = lambda done: None,
-) -> Counter[Outcome]:
+) -> Lines:
+    """The lines with their outcomes. If one of them is wrong, nothing is imported."""
     seconds, students = count(), set[int]()
 
     def written(granted: list[Entitlement], done: int) -> None:
@@ -81,9 +81,9 @@ def import_roster(
         progress(done)
 
     with transaction.atomic():
-        counts = importing.apply(lines, by, written)
+        applied = importing.apply(lines, by, written)
         reconcile(students, by)
-    return counts
+    return applied
 
 
 @work.ANNOUNCE.handler

@@ -1,21 +1,23 @@
 """An uploaded roster: checked, previewed, confirmed, imported. Its files live in the shared storage."""
 
+import codecs
 import csv
 import io
-from collections import Counter
 from collections.abc import Iterator
 from contextlib import suppress
 from datetime import timedelta
-from typing import TYPE_CHECKING
+from tempfile import TemporaryFile
+from typing import IO, TYPE_CHECKING
 
-from django.core.files.base import ContentFile
+from django.core.files import File
 from django.core.files.storage import default_storage
 from django.db import transaction
 from django.utils import timezone
 
 from assessments.catalog.refusals import Refusal
 from assessments.entitlements.rosters import importing
-from assessments.entitlements.rosters.rows import Line, Outcome, read_lines
+from assessments.entitlements.rosters.lines import Lines, Outcome
+from assessments.entitlements.rosters.rows import read_lines
 from integrations.outbox.models import Job
 
 from . import granting, work
@@ -33,7 +35,7 @@ def upload(name: str, content: bytes, *, date_order: str, notify: bool, by: "Use
     roster = RosterImport.objects.create(
         name=name[:255], size=len(content), date_order=date_order, notify=notify, created_by=by
     )
-    _write(roster, "upload", content)
+    _write(roster, "upload", io.BytesIO(content))
     _proceed(roster)
     return roster
 
@@ -64,33 +66,31 @@ def run_in_worker(job: Job) -> None:
 
 
 def _run(roster: RosterImport) -> None:
-    lines: list[Line] = []
+    lines = Lines()
     try:
         if not roster.has_files:
             raise Refusal("The file is no longer kept. Upload it again.")
         lines = read_lines(_read(roster, "upload"), roster.date_order)
-        if roster.state == State.IMPORTING:
-            _import(roster, lines)
-        elif importing.compare(lines)[Outcome.WRONG]:
+        is_confirmed = roster.state == State.IMPORTING
+        lines = _import(roster, lines) if is_confirmed else importing.compare(lines)
+        if lines.counts[Outcome.WRONG]:
             raise Refusal(
                 "Some rows are wrong, so nothing can be imported. Mend them and upload the file again."
             )
-        else:
-            roster.state = State.PREVIEWED
+        roster.state = State.DONE if is_confirmed else State.PREVIEWED
     except Refusal as refusal:
         roster.state, roster.problem = State.REFUSED, str(refusal)
-    roster.counts = Counter(line.outcome for line in lines)
-    _write(roster, "report", _report(lines))
+    roster.counts = lines.counts
+    _write_report(roster, lines)
     roster.save(update_fields=["state", "problem", "counts"])
 
 
-def _import(roster: RosterImport, lines: list[Line]) -> None:
+def _import(roster: RosterImport, lines: Lines) -> Lines:
     def progress(done: int) -> None:
         # In a file, because nobody else can see the rows of a transaction that is still open.
-        _write(roster, "progress", str(100 * done // len(lines)).encode())
+        _write(roster, "progress", io.BytesIO(b"%d" % (100 * done // len(lines))))
 
-    granting.import_roster(lines, by=roster.created_by, notify=roster.notify, progress=progress)
-    roster.state = State.DONE
+    return granting.import_roster(lines, by=roster.created_by, notify=roster.notify, progress=progress)
 
 
 def percent_done(roster: RosterImport) -> int:
@@ -100,19 +100,19 @@ def percent_done(roster: RosterImport) -> int:
         return 0
 
 
-def _report(lines: list[Line]) -> bytes:
-    report = io.StringIO()
-    csv.writer(report).writerows(
-        [line.number, line.outcome, line.email, line.target or "", line.details, line.remark]
-        for line in lines
-    )
-    return report.getvalue().encode()
+def _write_report(roster: RosterImport, lines: Lines) -> None:
+    with TemporaryFile() as file:
+        csv.writer(codecs.getwriter("utf-8")(file)).writerows(
+            [line.number, line.outcome, line.email, line.target or "", line.details, line.remark]
+            for line in lines
+        )
+        file.seek(0)
+        _write(roster, "report", file)
 
 
 def report_rows(roster: RosterImport, outcome: str = "") -> Iterator[list[str]]:
-    with suppress(FileNotFoundError):
-        rows = csv.reader(io.StringIO(_read(roster, "report").decode()))
-        yield from (row for row in rows if outcome in ("", row[1]))
+    with suppress(FileNotFoundError), default_storage.open(_path(roster, "report")) as file:
+        yield from (row for row in csv.reader(codecs.iterdecode(file, "utf-8")) if outcome in ("", row[1]))
 
 
 def drop_files(roster: RosterImport) -> None:
@@ -136,6 +136,6 @@ def _read(roster: RosterImport, part: str) -> bytes:
         return file.read()
 
 
-def _write(roster: RosterImport, part: str, content: bytes) -> None:
+def _write(roster: RosterImport, part: str, content: IO[bytes]) -> None:
     default_storage.delete(_path(roster, part))
-    default_storage.save(_path(roster, part), ContentFile(content))
+    default_storage.save(_path(roster, part), File(content))

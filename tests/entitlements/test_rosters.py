@@ -11,6 +11,7 @@ from django.db import connection
 
 from assessments.backoffice.models import RosterImport
 from assessments.entitlements.models import Entitlement
+from assessments.entitlements.rosters import packing
 from tests.world import command, mails, text_of
 
 ROSTERS = "/admin/backoffice/rosterimport/"
@@ -117,6 +118,27 @@ def test_one_bad_row_stops_everything_and_is_named(run, row, cause):
     assert not Entitlement.objects.exists()
 
 
+def test_a_repeated_row_counts_once_however_far_apart(run, monkeypatch):
+    monkeypatch.setattr(packing, "CHUNK", 2)
+
+    output = run(CLEAN + CLEAN.splitlines()[1])
+
+    assert output.splitlines()[2].endswith("The same as row 2.")
+    assert "2 new, 0 changed, 1 unchanged" in output
+    assert Entitlement.history.count() == 2
+
+
+def test_a_row_found_wrong_while_writing_undoes_the_rows_before_it(world, run, offering, monkeypatch):
+    monkeypatch.setattr(packing, "CHUNK", 2)
+    world.grant("c@example.org", offering, valid_from=datetime(2031, 5, 1, tzinfo=ZoneInfo("UTC")))
+
+    with pytest.raises(CommandError, match="Row 4: The end comes before the start"):
+        run(CLEAN + "c@example.org,paid-final,,2031-04-03", "--notify")
+    world.later(seconds=5)
+
+    assert (Entitlement.objects.count(), Entitlement.history.count(), mails()) == (1, 1, [])
+
+
 def test_an_ambiguous_date_is_refused_unless_something_settles_it(run):
     with pytest.raises(CommandError, match="day or the month first"):
         until(run, "03/04/2031")
@@ -152,6 +174,7 @@ def bomb():
         (lambda: "email,test\n" + "a,b\n" * 100_001, "100,000 rows"),
         (bomb, "150 MB"),
         (lambda: "email,name\na@example.org,A", "column “test”"),
+        (lambda: b"", "a header row"),
         (lambda: b"PK\x03\x04 cut short", "damaged"),
     ],
 )

@@ -161,7 +161,7 @@ def test_a_roster_is_read_or_is_refused_with_a_reason(world):
     def check(files):
         for content in files:
             try:
-                importing.compare(lines := read_lines(content, ""))
+                lines = importing.compare(read_lines(content, ""))
                 outcomes.update(str(line.outcome) for line in lines)
             except Refusal as refusal:
                 outcomes.add("refused" if str(refusal) else "silent")

@@ -7,7 +7,7 @@ from django.http import HttpRequest, HttpResponse, HttpResponseBase
 
 from assessments.catalog.models import Offering
 from assessments.entitlements.rosters import columns, dates, tables
-from assessments.entitlements.rosters.rows import Outcome
+from assessments.entitlements.rosters.lines import Outcome
 
 from .. import uploads
 from ..models import RosterImport

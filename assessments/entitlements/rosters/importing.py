@@ -1,6 +1,5 @@
 """Comparing a roster with what is granted already, and writing the difference, all or nothing."""
 
-from collections import Counter
 from collections.abc import Callable, Iterator
 from typing import TYPE_CHECKING, Any
 
@@ -8,33 +7,37 @@ from django.contrib.auth import get_user_model
 from django.db import connection, transaction
 from django.utils import timezone
 
-from assessments.catalog.refusals import Refusal
-
 from ..grants import CHANGED_HANDS, target_fields
-from ..models import Entitlement, Plan
-from .rows import Line, Outcome
+from ..models import Entitlement
+from .lines import Line, Lines, Outcome
 
 if TYPE_CHECKING:
     from portal.accounts.models import User
 
-CHUNK = 2000
 REASON = "Roster import"
 #: Told of each chunk's new and changed entitlements and of the rows done, inside the transaction.
 Listener = Callable[[list[Entitlement], int], None]
+#: The new entitlements, the changed ones, and the fields that changed.
+Difference = tuple[list[Entitlement], list[Entitlement], set[str]]
 
 
-def compare(lines: list[Line]) -> Counter[Outcome]:
-    """Set each line's outcome, and write nothing."""
-    for chunk in _chunks(lines):
-        _difference(chunk)
-    return Counter(line.outcome for line in lines)
+def compare(lines: Lines) -> Lines:
+    """The lines with their outcomes. Nothing is written."""
+    return Lines(line for chunk, _ in _differences(lines) for line in chunk)
 
 
 @transaction.atomic
-def apply(lines: list[Line], by: "User | None", listener: Listener) -> Counter[Outcome]:
+def apply(lines: Lines, by: "User | None", listener: Listener) -> Lines:
+    """The lines with their outcomes. If one of them is wrong, nothing stays written."""
+    applied = Lines(_write(lines, by, listener))
+    if applied.counts[Outcome.WRONG]:
+        transaction.set_rollback(True)
+    return applied
+
+
+def _write(lines: Lines, by: "User | None", listener: Listener) -> Iterator[Line]:
     done = 0
-    for chunk in _chunks(lines):
-        new, changed, fields = _difference(chunk)
+    for chunk, (new, changed, fields) in _differences(lines):
         if new:
             _write_history(Entitlement.objects.bulk_create(new), "+", by)
         if changed:
@@ -42,10 +45,7 @@ def apply(lines: list[Line], by: "User | None", listener: Listener) -> Counter[O
             _write_history(changed, "~", by)
         done += len(chunk)
         listener(new + changed, done)
-    counts = Counter(line.outcome for line in lines)
-    if counts[Outcome.WRONG]:
-        raise Refusal(f"Nothing was imported, because {counts[Outcome.WRONG]:,} of the rows are wrong.")
-    return counts
+        yield from chunk
 
 
 def _write_history(entitlements: list[Entitlement], kind: str, by: "User | None") -> None:
@@ -64,28 +64,15 @@ def _write_history(entitlements: list[Entitlement], kind: str, by: "User | None"
         )
 
 
-def _identity(line: Line) -> tuple[Any, ...]:
-    assert line.target is not None
-    ids = (None, line.target.pk) if isinstance(line.target, Plan) else (line.target.pk, None)
-    return line.email, *ids, line.reference
+def _differences(lines: Lines) -> Iterator[tuple[list[Line], Difference]]:
+    for chunk in lines.chunks():
+        yield (
+            chunk,
+            _difference([line for line in chunk if line.outcome != Outcome.WRONG and not line.is_repeat]),
+        )
 
 
-def _chunks(lines: list[Line]) -> Iterator[list[Line]]:
-    """The lines that are not wrong, and do not repeat an earlier one."""
-    seen: dict[tuple[Any, ...], Line] = {}
-    for line in lines:
-        if line.outcome != Outcome.WRONG and (first := seen.setdefault(_identity(line), line)) is not line:
-            if first.terms == line.terms:
-                line.outcome, line.remark = Outcome.UNCHANGED, f"The same as row {first.number}."
-            else:
-                line.refuse(f"Row {first.number} grants the same with other details.")
-    unique = list(seen.values())
-    seen.clear()
-    for start in range(0, len(unique), CHUNK):
-        yield unique[start : start + CHUNK]
-
-
-def _difference(lines: list[Line]) -> tuple[list[Entitlement], list[Entitlement], set[str]]:
+def _difference(lines: list[Line]) -> Difference:
     emails = {line.email for line in lines}
     holders = dict(get_user_model().objects.verified().filter(email__in=emails).values_list("email", "pk"))
     existing = {
@@ -95,7 +82,7 @@ def _difference(lines: list[Line]) -> tuple[list[Entitlement], list[Entitlement]
     new, changed, fields = [], [], set[str]()
     for line in lines:
         assert line.target is not None
-        holder, known = holders.get(line.email), existing.get(_identity(line))
+        holder, known = holders.get(line.email), existing.get(line.identity)
         entitlement = known or Entitlement(
             email=line.email, reference=line.reference, user_id=holder, **target_fields(line.target)
         )

@@ -4,15 +4,12 @@ import re
 import unicodedata
 from collections import defaultdict
 from collections.abc import Iterator
-from dataclasses import dataclass, field
-from datetime import datetime
-from enum import StrEnum
+from hashlib import blake2b
 from itertools import islice
 from typing import Any
 
 from django.core.exceptions import ValidationError
 from django.core.validators import validate_email
-from django.utils import timezone
 
 from assessments.catalog.models import Offering
 from assessments.catalog.refusals import Refusal
@@ -21,6 +18,8 @@ from ..grants import Target
 from ..models import MAX_ATTEMPTS, MAX_EXTRA_MINUTES, Plan
 from . import dates
 from .columns import column_of, is_own_name
+from .lines import Line, Lines, Outcome
+from .packing import Packed
 from .tables import HEADER_SEARCH, MAX_ROWS, TOO_LONG, Cell, Row, read_table
 
 LENGTHS = {"first_name": 150, "last_name": 150, "cohort": 100, "reference": 100}
@@ -28,67 +27,48 @@ RANGES = {"attempts": (1, MAX_ATTEMPTS), "extra_minutes": (0, MAX_EXTRA_MINUTES)
 _INVISIBLE = re.compile("[\x00-\x08\x0e-\x1f\u200b\u200e\u200f\u2060\ufeff]")
 
 
-class Outcome(StrEnum):
-    NEW = "new"
-    CHANGED = "changed"
-    UNCHANGED = "unchanged"
-    WRONG = "wrong"
-
-
-@dataclass(slots=True)
-class Line:
-    """A row as understood. An empty cell is no term, and leaves an existing entitlement's as it is."""
-
-    number: int
-    email: str = ""
-    target: Target | None = None
-    reference: str = ""
-    terms: dict[str, Any] = field(default_factory=dict)
-    outcome: Outcome = Outcome.NEW
-    remark: str = ""
-
-    def refuse(self, problem: str) -> None:
-        self.remark = f"{self.remark} {problem}" if self.outcome == Outcome.WRONG else problem
-        self.outcome = Outcome.WRONG
-
-    @property
-    def details(self) -> str:
-        shown = {**self.terms, "reference": self.reference}
-        return ", ".join(
-            f"{name.replace('_', ' ')} {_show(shown[name])}" for name in sorted(shown) if shown[name] != ""
-        )
-
-
-def _show(value: Any) -> str:
-    return f"{timezone.localtime(value):%Y-%m-%d %H:%M}" if isinstance(value, datetime) else str(value)
-
-
-def read_lines(content: bytes, date_order: str = "") -> list[Line]:
+def read_lines(content: bytes, date_order: str = "") -> Lines:
     table = read_table(content)
     columns = _header(table)
-    records: list[tuple[int, tuple[Cell, ...]]] = []
-    for number, cells in table:
-        record = tuple(_tidy(cells[index]) if index < len(cells) else "" for index in columns.values())
-        repeats_header = isinstance(record[0], str) and "@" not in record[0] and column_of(record[0])
-        if any(record) and not repeats_header:
-            records.append((number, record))
-            if len(records) > MAX_ROWS:
-                raise Refusal(TOO_LONG)
+    records = Packed(_records(table, columns))
     if not records:
         raise Refusal("The file has a header and no rows.")
-    dated = [place for place, column in enumerate(columns) if column.startswith("valid_")]
-    order = date_order or dates.order_of(record[place] for _, record in records for place in dated)
+    dated = [column for column in columns if column.startswith("valid_")]
+    order = date_order or dates.order_of(record[column] for _, record in records for column in dated)
     targets = _targets()
-    records.reverse()  # Each is dropped as it is understood, which halves the memory.
-    lines = []
-    while records:
-        number, record = records.pop()
-        lines.append(_understand(number, dict(zip(columns, record, strict=True)), targets, order))
-    return lines
+    return Lines(_mark_repeats(_understand(number, record, targets, order) for number, record in records))
+
+
+def _records(table: Iterator[Row], columns: dict[str, int]) -> Iterator[tuple[int, dict[str, Cell]]]:
+    count = 0
+    for number, cells in table:
+        record = {name: _tidy(cells[place]) if place < len(cells) else "" for name, place in columns.items()}
+        email = str(record["email"])
+        repeats_header = "@" not in email and column_of(email)
+        if any(record.values()) and not repeats_header:
+            if (count := count + 1) > MAX_ROWS:
+                raise Refusal(TOO_LONG)
+            yield number, record
+
+
+def _mark_repeats(lines: Iterator[Line]) -> Iterator[Line]:
+    # Digests, because keeping every line's text would undo the packing.
+    seen: dict[bytes, tuple[int, int]] = {}
+    for line in lines:
+        if line.outcome != Outcome.WRONG:
+            identity = blake2b(repr(line.identity).encode(), digest_size=12).digest()
+            terms = hash(tuple(line.terms.items()))
+            first, first_terms = seen.setdefault(identity, (line.number, terms))
+            if terms != first_terms:
+                line.refuse(f"Row {first} grants the same with other details.")
+            elif first != line.number:
+                line.outcome, line.remark = Outcome.UNCHANGED, f"The same as row {first}."
+                line.is_repeat = True
+        yield line
 
 
 def _header(table: Iterator[Row]) -> dict[str, int]:
-    """Each column's place, the address first. Title rows above the header are passed over."""
+    """Each column's place. Title rows above the header are passed over."""
     lacks = "a header row with the columns “email” and “test”"
     for _, cells in islice(table, HEADER_SEARCH):
         places = defaultdict(list)
@@ -96,8 +76,7 @@ def _header(table: Iterator[Row]) -> dict[str, int]:
             if column := column_of(str(cell)):
                 places[column].append(index)
         if "email" in places and "test" in places:
-            ordered = sorted(places, key=lambda column: column != "email")
-            return {column: _one_place(cells, places[column]) for column in ordered}
+            return {column: _one_place(cells, found) for column, found in places.items()}
         if "email" in places:
             lacks = "a column “test”"
     raise Refusal(f"The file lacks {lacks}. Start from the template.")

@@ -8,6 +8,7 @@ import warnings
 import zipfile
 from collections.abc import Iterator
 from datetime import date, datetime
+from itertools import islice
 from typing import Any
 
 import openpyxl
@@ -35,10 +36,10 @@ def read_table(content: bytes) -> Iterator[Row]:
         raise Refusal(TOO_LARGE)
     if content.startswith(b"\xd0\xcf\x11\xe0"):
         raise Refusal("This is an old .xls workbook, or one with a password. Save it as .xlsx or CSV.")
-    return _workbook(content) if content.startswith(b"PK\x03\x04") else _delimited(_decode(content))
+    return _workbook(content) if content.startswith(b"PK\x03\x04") else _delimited(content)
 
 
-def _decode(content: bytes) -> str:
+def _encoding_of(content: bytes) -> str:
     sample = content[:400]
     if content.startswith((codecs.BOM_UTF32_LE, codecs.BOM_UTF32_BE)):
         encodings = ["utf-32"]
@@ -50,29 +51,31 @@ def _decode(content: bytes) -> str:
         encodings = ["utf-8-sig", "cp1252"]
     for encoding in encodings:
         try:
-            text = content.decode(encoding)
+            if any("\x00" in line for line in _lines(content, encoding)):
+                break
         except UnicodeDecodeError:
             continue
-        if "\x00" in text:
-            break
         if encoding == "cp1252" and (odd := _NOT_WESTERN.search(content)):
             line = len(content[: odd.end()].splitlines())
             raise Refusal(
                 f"Line {line} is in an encoding that we do not know, or in two. Save it as CSV UTF-8."
             )
-        return text.replace("\ufeff", "").rstrip("\x1a")
+        return encoding
     raise Refusal("This is not a text file in an encoding that we know. Save it as CSV UTF-8, or as .xlsx.")
 
 
-def _delimited(text: str) -> Iterator[Row]:
-    lines = io.StringIO(text, newline=None)
-    head = [lines.readline(10_000) for _ in range(HEADER_SEARCH)]
+def _lines(content: bytes, encoding: str) -> Iterator[str]:
+    return (line.replace("\ufeff", "") for line in io.TextIOWrapper(io.BytesIO(content), encoding))
+
+
+def _delimited(content: bytes) -> Iterator[Row]:
+    encoding = _encoding_of(content)
+    head = [line[:10_000] for line in islice(_lines(content, encoding), HEADER_SEARCH)] or [""]
     declared = re.match(r'"?sep=(.)"?\s*$', head[0], re.IGNORECASE)
     delimiter = (
         declared[1] if declared and declared[1] not in '" ' else max(",;\t|", key=lambda d: _score(head, d))
     )
-    lines.seek(0)
-    reader = csv.reader(lines, delimiter=delimiter, skipinitialspace=True)
+    reader = csv.reader(_lines(content, encoding), delimiter=delimiter, skipinitialspace=True)
     number = 1
     try:
         for cells in reader:

@@ -1,12 +1,12 @@
 from argparse import ArgumentParser
-from collections import Counter
 from pathlib import Path
 from typing import Any
 
 from django.core.management import CommandError
 
 from assessments.entitlements.rosters import dates, importing
-from assessments.entitlements.rosters.rows import Line, Outcome, read_lines
+from assessments.entitlements.rosters.lines import Line, Outcome
+from assessments.entitlements.rosters.rows import read_lines
 from assessments.entitlements.rosters.tables import MAX_BYTES
 
 from ...granting import import_roster
@@ -30,13 +30,15 @@ class Command(PortalCommand):
     def handle(self, **options: Any) -> None:
         with options["file"].open("rb") as file:
             lines = read_lines(file.read(MAX_BYTES + 1), options["date_order"])
-        if not importing.compare(lines)[Outcome.WRONG] and not options["dry_run"]:
-            import_roster(lines, notify=options["notify"])
+        if options["dry_run"] or lines.counts[Outcome.WRONG]:
+            lines = importing.compare(lines)
+        else:
+            lines = import_roster(lines, notify=options["notify"])
         for line in lines:
             self.stdout.write(_describe(line))
-        counts = Counter(line.outcome for line in lines)
-        summary = ", ".join(f"{counts[outcome]} {outcome}" for outcome in Outcome)
-        if first := next((line for line in lines if line.outcome == Outcome.WRONG), None):
+        summary = ", ".join(f"{lines.counts[outcome]} {outcome}" for outcome in Outcome)
+        if lines.counts[Outcome.WRONG]:
+            first = next(line for line in lines if line.outcome == Outcome.WRONG)
             raise CommandError(f"Nothing was imported: {summary}. Row {first.number}: {first.remark}")
         self.stdout.write(f"{'Dry run, nothing written' if options['dry_run'] else 'Imported'}: {summary}.")
 
