@@ -1,5 +1,5 @@
 import os
-import time
+from datetime import UTC, datetime
 
 import pytest
 import time_machine
@@ -10,6 +10,9 @@ from hypothesis import settings as hypothesis_settings
 from benchmarks.servers import NotInstalled, Postgres, Redis
 from integrations.sandbox import Sandbox
 from tests.world import World
+
+#: Where a world's clock starts, so that no test depends on the day, hour or second at which it is run.
+MORNING = datetime(2030, 6, 12, 9, tzinfo=UTC)
 
 hypothesis_settings.register_profile(
     "seeded",
@@ -81,7 +84,7 @@ def connected(vendors, settings, tmp_path):
     settings.EXAMUNIT_WEBHOOK_SECRETS = [settings.EXAMUNIT_SECRET_KEY]
     settings.MEDIA_ROOT = tmp_path / "files"
     vendors.examunit.webhook_url = f"{settings.BASE_URL}/webhooks/examunit/"
-    with time_machine.travel(time.time()) as clock:
+    with time_machine.travel(MORNING) as clock:
         yield World(vendors, clock)
 
 

@@ -19,8 +19,8 @@ def test_with_no_tests_it_says_so(world):
     ("offering", "words"),
     [
         ({}, "Free 30 min Valuation Take it at any time Ready to start Start"),
-        ({"window": window(2, 3)}, "Not open yet Opens on"),
-        ({"window": window(-3, -2)}, "Closed This test has closed."),
+        ({"days": (2, 3)}, "Not open yet Opens on"),
+        ({"days": (-3, -2)}, "Closed This test has closed."),
         (
             {"paid": True, "purchase_url": "https://shop.example/v"},
             "You need an entitlement to take this test. Buy",
@@ -28,7 +28,7 @@ def test_with_no_tests_it_says_so(world):
     ],
 )
 def test_each_test_has_one_next_step(world, offering, words):
-    world.offer(**offering)
+    world.offer(**{"window": window(*offering["days"])} if "days" in offering else offering)
     assert words in world.student().read()
 
 
