@@ -23,7 +23,8 @@ if TYPE_CHECKING:
 @transaction.atomic
 def reconcile(user_ids: Collection[int], by: "User | None" = None) -> None:
     lock_students(user_ids)
-    for attempt in loaded().filter(user__in=user_ids, state__in=LIVE, hold=""):
+    # In one order for everybody, because each change also locks its schedule's registration job.
+    for attempt in loaded().filter(user__in=user_ids, state__in=LIVE, hold="").order_by("offering_id", "pk"):
         if attempt.entitlement and attempt.entitlement.revoked_at:
             _revoke(attempt, by)
         if can_register_anew(attempt):

@@ -28,7 +28,7 @@ def review(attempt: Attempt, decision: str, reason: str, by: "User", seen: Colle
         if attempt.state == State.CANCELLED or not has_ended:
             raise Refusal("There is nothing to decide until the test or its session has ended.")
         if decision == Clearance.CLEARED and attempt.hold and not (session or attempt.is_voided):
-            raise Refusal("It is held for an admin, who can release it under Attempts.")
+            raise Refusal("It is held for an admin, who can lift the hold under Attempts.")
         verb = "Voided" if decision == Clearance.VOIDED else "Cleared"
         correction = " This corrects an earlier decision." if attempt.decision not in ("", decision) else ""
         attempt.decision, attempt.decision_reason = decision, reason
@@ -42,20 +42,34 @@ def review(attempt: Attempt, decision: str, reason: str, by: "User", seen: Colle
 
 
 def release(attempt: Attempt, by: "User") -> None:
-    """Lift a hold, and let the result out ahead of the offering's date. It never overrides a review."""
+    """Let the result out ahead of the offering's own rule. It never overrides a hold or a review."""
     with changing(attempt) as attempt:
         if attempt.released_at:
             raise Refusal("Its result is released already.")
         if not attempt.has_begun:
             raise Refusal("It has not begun.")
-        if attempt.is_voided or (attempt.clearance == Clearance.PENDING and not attempt.hold):
+        if attempt.hold:
+            raise Refusal(f"{attempt.get_hold_display()}, so it is held. Lift the hold first.")
+        if attempt.is_voided or attempt.clearance == Clearance.PENDING:
             raise Refusal("Proctoring has not cleared it. Use the review queue.")
+        note(attempt, "An admin approved the release.", by)
+        attempt.is_release_approved = True
+        attempt.save(update_fields=["is_release_approved"])
+        settle(attempt)
+
+
+def lift_hold(attempt: Attempt, by: "User") -> None:
+    """The result is then released when any other would be."""
+    with changing(attempt) as attempt:
+        if not attempt.hold:
+            raise Refusal("It is not held.")
+        if attempt.is_voided:
+            raise Refusal("It was voided. Use the review queue.")
         if attempt.hold == Hold.UNENTITLED:
             attempt.entitlement = _late_payer(attempt)
-        note(attempt, "The hold was lifted." if attempt.hold else "An admin approved the release.", by)
-        # Lifting a hold does not put one student ahead of a release date. A second release does.
-        attempt.is_release_approved, attempt.hold = not attempt.hold, ""
-        attempt.save(update_fields=["entitlement", "hold", "is_release_approved"])
+        note(attempt, "The hold was lifted.", by)
+        attempt.hold = ""
+        attempt.save(update_fields=["entitlement", "hold"])
         settle(attempt)
         if attempt.is_live and not attempt.link:
             work.REGISTER.owe(attempt.seat.schedule_id)

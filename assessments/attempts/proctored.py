@@ -93,6 +93,9 @@ def poll_session(job: Job) -> datetime | None:
         return None
     asked_at = timezone.now()
     statuses = sessions.poll(attempt.session.candidate_id)
+    unread = Event.objects.filter(source=Source.EXAMUNIT, due_at__isnull=False)
+    if unread.filter(subject=attempt.session.candidate_id).exists():
+        return timezone.now() + CONFIRM_AFTER  # One may be a flag, and this poll could clear the session.
     with changing(attempt) as attempt:
         if (session := attempt.session) is None:
             return None

@@ -75,8 +75,9 @@ def _sift(attempts: list[Attempt], call: Callable[[list[Attempt]], None]) -> Non
 
 
 def _withdraw(offering: Offering) -> None:
-    began = timezone.now()
-    flagged = Seat.objects.filter(schedule=offering.schedule, withdraw_at__lte=began)
+    seats = Seat.objects.filter(schedule=offering.schedule, withdraw_at__isnull=False)
+    # Read now: a seat that is flagged while Mettl is being called must keep its flag.
+    flagged = seats.filter(withdraw_at__in=list(seats.values_list("withdraw_at", flat=True)))
     leaving = flagged.filter(~Exists(Attempt.objects.filter(seat=OuterRef("pk"), state__in=LIVE)))
     if emails := list(leaving.values_list("email", flat=True)):
         edit_schedule(offering.schedule, withdraw=emails, only_invitations=True)

@@ -34,13 +34,13 @@ def remind(job: Job) -> None:
     for offering in Offering.objects.filter(is_published=True).select_related("schedule__assessment"):
         window = offering.schedule.window
         if offering.is_offered and window and now < (opens := window.whole.opens) <= now + NOTICE:
-            for user in list(
-                _expected(offering).exclude(pk__in=offering.reminders.filter(sent_for=opens).values("user"))
-            ):
+            reminded = offering.reminders.filter(sent_for=opens)
+            for user in list(_expected(offering).exclude(pk__in=reminded.values("user"))):
                 with transaction.atomic():
                     lock_students([user.pk])
                     where = Standing(user, offering)
-                    if allowance(offering, where.entitlements, where.attempts, opens).left:
+                    can_sit = allowance(offering, where.entitlements, where.attempts, opens).left
+                    if can_sit and not reminded.filter(user=user).exists():
                         Reminder.objects.update_or_create(
                             user=user, offering=offering, defaults={"sent_for": opens}
                         )

@@ -42,7 +42,7 @@ def store_report(job: Job) -> None:
             raise GiveUp(str(error)) from None
         raise
     spare = name = default_storage.save(f"{folder_of(attempt)}/{uuid.uuid4()}.pdf", ContentFile(content))
-    with changing(attempt) as attempt:
+    with suppress(Attempt.DoesNotExist), changing(attempt) as attempt:  # It may have been erased meanwhile.
         result = attempt.result
         if result.revision == revision and not attempt.sealed_at:
             spare = result.pdf.name or ""

@@ -6,11 +6,12 @@ The order is: fetch once more, check, seal, delete, record. Each step can be rep
 from collections.abc import Callable
 from functools import partial
 
+from django.db import transaction
 from django.utils import timezone
 
 from assessments.catalog.models import Schedule
 from assessments.catalog.refusals import Refusal
-from integrations.mettl import Refused
+from integrations.mettl import MettlError, Refused
 from integrations.mettl.sittings import IN_PROGRESS, TO_BE_TAKEN
 from integrations.outbox.models import Job
 from integrations.outbox.work import NotYet
@@ -21,7 +22,7 @@ from .eligibility import Barred, Standing, is_safely_stored
 from .fetching import ask
 from .models import OVER, Attempt, Seat, State
 from .observing import observe
-from .transitions import cancel, changing, loaded, move, note
+from .transitions import cancel, changing, loaded, lock_students, move, note, unseal
 
 NO_REPORT = "Mettl has no report for this address."
 IN_PROGRESS_AT_METTL = "That test is in progress at Mettl, so its report cannot be deleted."
@@ -63,11 +64,18 @@ def _check(retake: Attempt) -> None:
 
 def delete_report_of(schedule: Schedule, email: str) -> None:
     """An admin's own deletion, of anybody's report."""
-    if seat := schedule.seats.filter(email=email).first():
+    if (seat := schedule.seats.filter(email=email).first()) is None:
+        mettl_client().delete_report(schedule.access_key, email)
+        return
+    try:
         if not delete_report(seat):
             raise Refusal(NO_REPORT)
-    else:
-        mettl_client().delete_report(schedule.access_key, email)
+    except MettlError:  # No job will try again, as it would for a retake.
+        with transaction.atomic():
+            lock_students([seat.user_id])
+            if not seat.attempts.filter(state=State.CLEARING).exists():
+                unseal(seat, "Mettl did not confirm the deletion")
+        raise
 
 
 def delete_report(seat: Seat, check: Callable[[], None] = lambda: None) -> bool:
@@ -115,8 +123,6 @@ def _delete(old: Attempt) -> bool:
 def _reopened(old: Attempt) -> StillInProgress:
     """Mettl's admin reopened the test before we could delete it, so it is followed again."""
     with changing(old) as old:
-        if old.sealed_at and not old.is_report_deleted:
-            Attempt.objects.filter(pk=old.pk).update(sealed_at=None)
-            note(old, "Unsealed: Mettl reopened the test before its report was deleted.")
+        unseal(old.seat, "Mettl reopened the test before its report was deleted")
         work.fetch([old.seat])
     return StillInProgress(IN_PROGRESS_AT_METTL)

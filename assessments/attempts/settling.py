@@ -14,6 +14,7 @@ from .models import Attempt, Clearance, State
 from .transitions import changing, note
 
 _DERIVED = ["clearance", "needs_review", "released_at", "was_released"]
+_CLEAR = [Clearance.NOT_NEEDED, Clearance.CLEARED]
 
 
 def settle(attempt: Attempt, facts: list[Fact] | None = None, *, announce: bool = True) -> None:
@@ -65,8 +66,7 @@ def _clearance(attempt: Attempt) -> tuple[str, bool]:
 
 
 def _release(attempt: Attempt, announce: bool) -> None:
-    is_clear = attempt.clearance in (Clearance.NOT_NEEDED, Clearance.CLEARED)
-    if attempt.state != State.GRADED or attempt.hold or not is_clear:
+    if attempt.state != State.GRADED or attempt.hold or attempt.clearance not in _CLEAR:
         attempt.released_at = None
     elif not attempt.released_at and _is_due(attempt):
         attempt.released_at = timezone.now()
@@ -103,3 +103,11 @@ def release_due(job: Job) -> datetime | None:
         with changing(waiting) as attempt:
             settle(attempt)
     return None
+
+
+@work.PLAN_RELEASES.handler
+def plan_releases(job: Job) -> None:
+    """A release cannot see a result whose grading has yet to commit, so this looks for any left behind."""
+    waiting = Attempt.objects.filter(state=State.GRADED, released_at=None, hold="", clearance__in=_CLEAR)
+    offerings = Offering.objects.exclude(release=Offering.Release.BY_HAND)
+    work.RELEASE.ensure(offerings.filter(pk__in=waiting.values("offering")).values_list("pk", flat=True))

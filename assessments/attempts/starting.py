@@ -23,6 +23,8 @@ if TYPE_CHECKING:
     from portal.accounts.models import User
 
 EXTRA_TIME = "Registered anew, because the extra time changed."
+#: A retake deletes Mettl's report, which is for the student to ask for, and not for staff.
+SAT_ALREADY = "Has sat this test already."
 
 
 @transaction.atomic
@@ -37,6 +39,8 @@ def start(user: "User", offering: Offering, *, prepared_by: "User | None" = None
         if live.session and not live.session.rules_shown_at and not prepared_by:
             _show_rules(live, live.session)
         return live
+    if prepared_by and where.finished:
+        raise Barred("sat", SAT_ALREADY)
     if refusal := where.refusal_to_start(early=True) if prepared_by else where.refusal:
         raise refusal
     if live:

@@ -64,13 +64,23 @@ def _enter(attempt: Attempt, state: State) -> None:
     attempt.state, attempt.changed_at = state, timezone.now()
 
 
+def unseal(seat: Seat, why: str) -> None:
+    """Follow the seat's sitting again, if its report was to be deleted and was not."""
+    for attempt in seat.attempts.filter(sealed_at__isnull=False, is_report_deleted=False):
+        Attempt.objects.filter(pk=attempt.pk).update(sealed_at=None)
+        note(attempt, f"Unsealed, because {why}.")
+        work.fetch([seat])
+
+
 def cancel(attempt: Attempt, text: str, *, code: str = "", by: "User | None" = None) -> None:
     """Cancel an attempt that has not begun, and take back what the vendors were given for it."""
     was_clearing = attempt.state == State.CLEARING  # Its seat still holds the earlier sitting.
     attempt.link, attempt.problem_code, attempt.problem = "", code, ""
     attempt.needs_review = attempt.appeals.filter(answered_at=None).exists()  # They were promised an answer.
     move(attempt, State.CANCELLED, text, by)
-    if not was_clearing:
+    if was_clearing:
+        unseal(attempt.seat, "the retake was cancelled")
+    else:
         Seat.objects.filter(pk=attempt.seat_id).update(withdraw_at=timezone.now(), answer_digest="")
         work.REGISTER.owe(attempt.seat.schedule_id)
     if session := attempt.session:

@@ -23,6 +23,7 @@ REPORT = Work("attempts.report", Lane.BULK)  # attempt
 DISCOVER = Work("attempts.discover", Lane.BULK)  # user
 SWEEP = Work("attempts.sweep", Lane.BULK)  # schedule
 PLAN_SWEEPS = Work("attempts.plan_sweeps", Lane.BULK, every=timedelta(minutes=5))
+PLAN_RELEASES = Work("attempts.plan_releases", Lane.BULK, every=timedelta(minutes=5))
 REMIND = Work("attempts.remind", Lane.BULK, every=timedelta(minutes=5))
 
 

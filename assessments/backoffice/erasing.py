@@ -35,8 +35,9 @@ if TYPE_CHECKING:
 
 @transaction.atomic
 def confirm(erasure: Erasure, by: "User") -> None:
-    if erasure.confirmed_at or (user := erasure.user) is None:
-        raise Refusal("It is confirmed already.")
+    is_waiting = Erasure.objects.select_for_update().filter(pk=erasure.pk, confirmed_at=None).exists()
+    if not is_waiting or (user := erasure.user) is None:
+        raise Refusal("It is confirmed already, or was withdrawn.")
     if user.is_staff or user.is_superuser:
         raise Refusal("This is a staff account. Take its rights away first.")
     lock_students([user.pk])
@@ -56,6 +57,9 @@ def erase(job: Job) -> None:
         return
     if attempts_work.OPEN_SESSION.jobs().filter(key__in=_keys(user.attempts.all())).exists():
         raise NotYet("An ExamUnit candidate is still being created.")
+    schedules = _keys(Schedule.objects.filter(seats__user=user))
+    if attempts_work.REGISTER.jobs().filter(key__in=schedules, lease__isnull=False).exists():
+        raise NotYet("A registration that may include them is under way.")
     addresses = {user.email, *user.former_addresses.values_list("email", flat=True)}
     candidates = [session.candidate_id for session in user.proctoring_sessions.all() if session.candidate_id]
     for schedule, email in _places_at_mettl(user, addresses):
@@ -63,6 +67,9 @@ def erase(job: Job) -> None:
     for candidate_id in candidates:
         with suppress(examunit.Missing):
             examunit_client().delete_candidate(candidate_id)
+    with transaction.atomic():
+        lock_students([user.pk])
+        user.attempts.update(sealed_at=timezone.now())  # So that a PDF on its way is not kept.
     for attempt in user.attempts.all():
         delete_reports(attempt)
     for roster in RosterImport.objects.filter(has_files=True):

@@ -14,10 +14,11 @@ from assessments.attempts import details
 from assessments.attempts.allowance import covering
 from assessments.attempts.eligibility import Barred, Standing
 from assessments.attempts.models import State
-from assessments.attempts.starting import start
+from assessments.attempts.starting import SAT_ALREADY, start
 from assessments.attempts.transitions import lock_students
 from assessments.catalog.models import Offering
 from assessments.entitlements.models import Entitlement
+from assessments.proctoring.exams import exam_for
 from integrations.mettl import MAX_REGISTRATIONS
 from integrations.outbox.models import Job
 
@@ -68,8 +69,8 @@ def _problem(user: "User", where: Standing, address_is_taken: bool) -> str:
         if attempt.state == State.BLOCKED:
             return f"Mettl refused the registration: {attempt.problem}"
         return "" if attempt.launch_url else UNDER_WAY
-    if where.finished:  # A retake deletes Mettl's report, which is for the student to ask for.
-        return "Has sat this test already."
+    if where.finished:
+        return SAT_ALREADY
     if refusal := where.refusal_to_start(early=True):
         return str(refusal)
     if address_is_taken:
@@ -89,6 +90,9 @@ def register_everyone(job: Job) -> None:
     offering = Offering.objects.select_related("schedule__assessment").get(pk=job.key)
     by = get_user_model().objects.get(pk=job.payload["by"])
     users = [person.user for person in readiness(offering) if person.user and person.problem == CAN_REGISTER]
+    if offering.proctoring:  # Made inside a batch, an exam could deadlock it with a student's own Start.
+        for minutes in set(_entitlements(offering).values_list("extra_minutes", flat=True)):
+            exam_for(offering, minutes)
     for first in range(0, len(users), BATCH):
         with transaction.atomic():  # They appear together, and so fill Mettl's calls.
             lock_students(user.pk for user in users[first : first + BATCH])

@@ -5,12 +5,12 @@ from datetime import timedelta
 from itertools import count
 from typing import TYPE_CHECKING, Any
 
+from django.contrib.auth import get_user_model
 from django.db import transaction
 from django.utils import timezone
 
 from assessments.attempts.access import reconcile
 from assessments.attempts.models import LIVE, Attempt
-from assessments.attempts.transitions import lock_students
 from assessments.catalog.refusals import Refusal
 from assessments.entitlements import grants
 from assessments.entitlements.models import Entitlement
@@ -30,36 +30,57 @@ MAILS_PER_SECOND = 20
 
 def grant(email: str, target: grants.Target, **terms: Any) -> tuple[Entitlement, bool]:
     entitlement, created = grants.grant(email, target, **terms)
-    if entitlement.user_id:
-        reconcile([entitlement.user_id])
+    _reconcile(entitlement)
     return entitlement, created
 
 
 @transaction.atomic
 def save(entitlement: Entitlement, by: "User") -> None:
     """Save one that an admin added or edited."""
+    if entitlement.pk:  # A refund may have come since the form read it.
+        _lock(entitlement, "user", "revoked_at", "revoke_reason")
     entitlement.user = entitlement.user or grants.holder_of(entitlement.email)
-    students = [entitlement.user.pk] if entitlement.user else []
-    lock_students(students)
     entitlement.save()
-    reconcile(students, by)
+    _reconcile(entitlement, by)
 
 
 @transaction.atomic
 def revoke(entitlement: Entitlement, reason: str, by: "User | None" = None) -> None:
-    lock_students([entitlement.user_id] if entitlement.user_id else [])
-    entitlement.refresh_from_db(from_queryset=Entitlement.objects.select_for_update())
+    _lock(entitlement)
     if entitlement.revoked_at is None:
         entitlement.revoked_at, entitlement.revoke_reason = timezone.now(), reason
         entitlement.save(update_fields=["revoked_at", "revoke_reason"])
-        reconcile([entitlement.user_id] if entitlement.user_id else [], by)
+        _reconcile(entitlement, by)
 
 
+@transaction.atomic
 def restore(entitlement: Entitlement, by: "User") -> None:
+    _lock(entitlement)
     if entitlement.revoked_at is None:
         raise Refusal("It is not revoked.")
     entitlement.revoked_at, entitlement.revoke_reason = None, ""
-    save(entitlement, by)
+    entitlement.user = entitlement.user or grants.holder_of(entitlement.email)
+    entitlement.save()
+    _reconcile(entitlement, by)
+
+
+def _lock(entitlement: Entitlement, *fields: str) -> None:
+    """And read it afresh. It is locked before its student, as a roster does it."""
+    locked = Entitlement.objects.select_for_update(no_key=True)
+    entitlement.refresh_from_db(fields=fields or None, from_queryset=locked)
+
+
+def _reconcile(entitlement: Entitlement, by: "User | None" = None) -> None:
+    if entitlement.user_id:
+        reconcile([entitlement.user_id], by)
+
+
+@work.ATTACH.handler
+def attach_missed(job: Job) -> None:
+    """A grant and a verification that overlap cannot see each other."""
+    waiting = Entitlement.objects.filter(user=None).values("email")
+    for user in get_user_model().objects.verified().filter(email__in=waiting):
+        grants.attach(user, user.email)
 
 
 def import_roster(
@@ -89,6 +110,10 @@ def import_roster(
 @work.ANNOUNCE.handler
 @transaction.atomic
 def announce(job: Job) -> None:
+    # With the mail's own row, so that neither a crash nor a second worker can mail twice.
+    deleted, _ = Job.objects.filter(pk=job.pk).delete()
+    if not deleted:
+        return
     entitlement = Entitlement.objects.filter(pk=job.key, revoked_at=None).first()
     if entitlement and entitlement.user:
         entitlement.user.send_mail("granted", entitlement=entitlement)
@@ -96,4 +121,3 @@ def announce(job: Job) -> None:
         mail.queue_template(
             entitlement.email, "granted", {"name": entitlement.first_name, "entitlement": entitlement}
         )
-    work.ANNOUNCE.jobs(job.key).delete()  # With the mail's own row, so that a crash here cannot mail twice.

@@ -36,7 +36,8 @@ def upload(name: str, content: bytes, *, date_order: str, notify: bool, by: "Use
         name=name[:255], size=len(content), date_order=date_order, notify=notify, created_by=by
     )
     _write(roster, "upload", io.BytesIO(content))
-    _proceed(roster)
+    _owe(roster)
+    _run_if_small(roster)
     return roster
 
 
@@ -45,15 +46,19 @@ def confirm(roster: RosterImport) -> None:
         previewed = RosterImport.objects.filter(pk=roster.pk, state=State.PREVIEWED, has_files=True)
         if not previewed.update(state=State.IMPORTING):
             raise Refusal("This roster is not waiting to be confirmed.")
+        _owe(roster)
     roster.refresh_from_db()
-    _proceed(roster)
+    _run_if_small(roster)
 
 
-def _proceed(roster: RosterImport) -> None:
-    is_small = roster.size <= INLINE_BYTES
+def _owe(roster: RosterImport) -> None:
     # A small one is done here and now. Its job matters only if this process dies first.
+    is_small = roster.size <= INLINE_BYTES
     work.ROSTER.owe(roster.pk, at=timezone.now() + timedelta(minutes=1) if is_small else None)
-    if is_small:
+
+
+def _run_if_small(roster: RosterImport) -> None:
+    if roster.size <= INLINE_BYTES:
         _run(roster)
         work.ROSTER.jobs(roster.pk).delete()
 

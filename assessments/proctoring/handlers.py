@@ -38,7 +38,8 @@ def align_exams(job: Job) -> None:
 
 @work.INVITE.handler
 def invite(job: Job) -> None:
-    examunit_client().send_invitations(exams.align(Exam.objects.get(pk=job.key)))
+    exam_id, *_minute = job.key.split()
+    examunit_client().send_invitations(exams.align(Exam.objects.get(pk=exam_id)))
 
 
 @work.WITHDRAW.handler

@@ -17,7 +17,6 @@ from . import exams, work
 from .analysis import MISSING, Analysis, Fact, Polls, Sitting, analyse
 from .models import Exam, Incident, Session
 
-INVITATION_DELAY = timedelta(minutes=1)  # ExamUnit mails a whole exam at a time, so gather newcomers.
 COMPUTED = ["stage", "stage_since", "streams_down", "flags"]
 
 
@@ -36,12 +35,15 @@ def create_candidate(session: Session, test_link: str) -> None:
     except (Missing, Refused):
         Exam.objects.filter(pk=session.exam_id).update(sent={})  # The next try checks that the exam exists.
         raise
-    session.candidate_id, session.url = candidate.id, candidate.url
-    session.system_check_url = candidate.system_check_url or ""
     with transaction.atomic():
-        session.save(update_fields=["candidate_id", "url", "system_check_url"])
+        # If we were slow, another worker has made one, and the student may be using it.
+        Session.objects.filter(pk=session.pk, candidate_id=None).update(
+            candidate_id=candidate.id, url=candidate.url, system_check_url=candidate.system_check_url or ""
+        )
         if session.exam.rules.mail_invitations:
-            work.INVITE.ensure([session.exam_id], at=timezone.now() + INVITATION_DELAY)
+            # ExamUnit mails a whole exam at a time, so each minute's newcomers share a job.
+            now = timezone.now()
+            work.INVITE.ensure([f"{session.exam_id} {now:%H:%M}"], at=now + timedelta(minutes=1))
 
 
 def store_incidents(webhooks: Iterable[Webhook]) -> None:
@@ -72,6 +74,8 @@ def poll(candidate_id: int) -> list[str]:
 
 
 def store_poll(session: Session, statuses: list[str], asked_at: datetime) -> None:
+    if session.polled_at and asked_at < session.polled_at:  # A slow worker's answer is old news.
+        return
     session.polled_at, session.polled_status = asked_at, statuses[-1]
     session.polled_statuses = sorted({*session.polled_statuses, *statuses})
     session.save(update_fields=["polled_at", "polled_status", "polled_statuses"])

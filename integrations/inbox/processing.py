@@ -32,15 +32,18 @@ def handles(source: Source) -> Callable[[Handler], Handler]:
 
 
 def process_next() -> bool:
-    """Process one batch. Returns whether anything was due."""
-    due = Event.objects.filter(due_at__lte=timezone.now()).order_by("due_at")
+    """Process one batch of each source. Returns whether anything was due."""
+    return sum(map(_process_batch, Source)) > 0
+
+
+def _process_batch(source: Source) -> int:
+    """In a transaction of its own: one handler's locks on top of another's could deadlock."""
+    due = Event.objects.filter(source=source, due_at__lte=timezone.now()).order_by("due_at")
     if not due.exists():
-        return False
+        return 0
     with transaction.atomic():
-        events = list(due.select_for_update(skip_locked=True)[:BATCH])
-        for source in Source:
-            process([event for event in events if event.source == source])
-    return bool(events)
+        process(events := list(due.select_for_update(skip_locked=True)[:BATCH]))
+    return len(events)
 
 
 def process(events: list[Event]) -> None:

@@ -44,7 +44,8 @@ def erasure(request: StudentRequest) -> HttpResponse:
     if request.method == "POST":
         if "withdraw" in request.POST:
             asked.filter(confirmed_at=None).delete()
-            messages.success(request, _("Your request is withdrawn. Nothing was erased."))
+            if not asked.exists():  # Staff may have confirmed it this very moment.
+                messages.success(request, _("Your request is withdrawn. Nothing was erased."))
         else:
             Erasure.objects.get_or_create(user=request.user)
         return redirect("erasure")

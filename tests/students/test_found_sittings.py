@@ -81,7 +81,7 @@ def test_a_sitting_that_should_not_have_begun_is_held_for_an_admin(world, offeri
 
     attempt = Attempt.objects.get()
     assert (attempt.hold, "7.50" in asha.read(attempt), len(mails())) == (hold, not hold, int(not hold))
-    world.admin().act("release", attempt)
+    world.admin().act("lift_hold", attempt)
     assert "7.50 / 10" in asha.read(attempt)
     assert "Try again" not in asha.read(attempt)
 

@@ -58,3 +58,20 @@ def test_marks_under_review_or_voided_are_nowhere(world):
         world.work()
         assert is_visible(asha, fresh(attempt)) == (decision == "cleared")
     assert not any("8.25" in message.body for message in mails())
+
+
+def test_a_release_lifts_no_hold_and_lifting_one_twice_releases_nothing_early(world):
+    test, asha, admin = world.offer(paid=True, release="by_hand"), world.student(), world.admin()
+    entitlement = world.grant(asha, test)
+    attempt = world.begin(asha, test)
+    admin.act("revoke", entitlement, reason="By mistake")
+    world.clock.shift(5)
+    world.finish(attempt, 8)
+
+    assert "Lift the hold first" in admin.act("release", attempt)
+    assert "Lifted: 1" in admin.act("lift_hold", attempt)
+    assert "It is not held" in admin.act("lift_hold", attempt)
+    assert "8 / 10" not in asha.read(attempt)
+
+    admin.act("release", attempt)
+    assert "8 / 10" in asha.read(attempt)

@@ -59,7 +59,7 @@ class AttemptAdmin(DetailAdmin[Attempt]):
     list_select_related = ["user", "result"]
     search_fields = ["user__email", "student_name"]
     address_field = "user__email"
-    actions = ["refresh", "retry", "release", "give_back", "waive_pdf"]
+    actions = ["refresh", "retry", "release", "lift_hold", "give_back", "waive_pdf"]
 
     def get_ordering(self, request: HttpRequest) -> list[Any]:
         """The newest first. By id, PostgreSQL would walk past every later test's attempts to find one's."""
@@ -105,9 +105,13 @@ class AttemptAdmin(DetailAdmin[Attempt]):
     def retry(self, request: Any, rows: QuerySet[Attempt]) -> None:
         self.apply(request, rows, lambda row: registration.retry(row, request.user), "Being registered")
 
-    @admin.action(description="Release, or lift the hold", permissions=["change"])
+    @admin.action(description="Release the result", permissions=["change"])
     def release(self, request: Any, rows: QuerySet[Attempt]) -> None:
-        self.apply(request, rows, lambda row: decisions.release(row, request.user), "Released or lifted")
+        self.apply(request, rows, lambda row: decisions.release(row, request.user), "Released")
+
+    @admin.action(description="Lift the hold", permissions=["change"])
+    def lift_hold(self, request: Any, rows: QuerySet[Attempt]) -> None:
+        self.apply(request, rows, lambda row: decisions.lift_hold(row, request.user), "Lifted")
 
     @admin.action(description="Give the attempt back", permissions=["change"])
     def give_back(self, request: Any, rows: QuerySet[Attempt]) -> HttpResponse | None:

@@ -1,0 +1,10 @@
+import pytest
+from django.db import connection
+
+# SQLite runs one writer at a time, so these interleavings exist on PostgreSQL only.
+collect_ignore_glob = [] if connection.vendor == "postgresql" else ["test_*.py"]
+
+
+@pytest.fixture
+def world(committed_world):
+    return committed_world

@@ -1,0 +1,100 @@
+import threading
+from concurrent.futures import ThreadPoolExecutor
+from unittest import mock
+
+import pytest
+from allauth.account.models import EmailAddress
+from django.db import transaction
+
+from assessments.attempts import (
+    registration,
+    starting,
+)
+from assessments.attempts.models import Attempt, State
+from assessments.backoffice import granting
+from assessments.entitlements import grants
+from assessments.entitlements.rosters import importing
+from assessments.entitlements.rosters.rows import read_lines
+from portal.accounts.models import User
+from tests.races.interleaving import (
+    days_pass,
+    meanwhile,
+)
+from tests.world import PASSWORD, Person, at_once, fresh, key_of
+
+
+@pytest.mark.parametrize("way", ["roster", "shop"])
+def test_an_address_verified_during_its_grant_gets_the_entitlement(world, way):
+    test, asha = world.offer(paid=True), User.objects.create_user("asha@example.org", PASSWORD)
+
+    def verify():
+        EmailAddress.objects.get(user=asha).set_verified()
+
+    if way == "roster":
+        with meanwhile(importing, "_write_history", verify):
+            granting.import_roster(read_lines(b"email,test\nasha@example.org,valuation\n", ""))
+    else:
+        with meanwhile(grants, "holder_of", verify):
+            granting.grant(asha.email, test, reference="order-1")
+    days_pass(world)
+
+    assert fresh(asha).is_verified
+    assert "Needs an entitlement" not in Person(asha).read()
+
+
+def test_an_admins_edit_does_not_undo_a_refund(world):
+    test, asha, admin = world.offer(paid=True), world.student(), world.admin()
+    entitlement = world.grant(asha, test, reference="order-1")
+
+    with meanwhile(granting, "save", lambda: granting.revoke(entitlement, "Refunded"), before=True):
+        form = {"extra_minutes": 0, "note": "Rang us"}
+        admin.post(f"/admin/entitlements/entitlement/{entitlement.pk}/change/", form)
+
+    assert fresh(entitlement).note == "Rang us"
+    assert fresh(entitlement).revoked_at
+
+
+def test_a_revocation_during_anothers_withdrawal_withdraws_its_invitation_too(world):
+    test, asha, ben = world.offer(paid=True), world.student(), world.student("ben@example.org")
+    hers, his = world.grant(asha, test), world.grant(ben, test)
+    world.start(asha, test), world.start(ben, test)
+    granting.revoke(hers, "Refunded")
+    cancelled, may_commit, real_edit = threading.Event(), threading.Event(), registration.edit_schedule
+
+    def revoke_his():
+        with transaction.atomic():  # Its own transaction, held open for a moment.
+            granting.revoke(his, "Refunded")
+            cancelled.set()
+            may_commit.wait(3)
+
+    def withdraw(offering, real=registration._withdraw):
+        if not revoking:
+            revoking.append(pool.submit(at_once, revoke_his))
+            assert cancelled.wait(10)
+        real(offering)
+
+    def edit(*args, **kwargs):  # His revocation commits while Mettl is being told of hers.
+        may_commit.set()
+        revoking[0].result()
+        real_edit(*args, **kwargs)
+
+    revoking = []
+    with (
+        ThreadPoolExecutor(1) as pool,
+        mock.patch.multiple(registration, _withdraw=withdraw, edit_schedule=edit),
+    ):
+        world.work()
+    days_pass(world)
+
+    assert [*world.mettl.schedules[key_of(test)].invited] == []
+
+
+def test_a_revocation_that_meets_a_start_cancels_it(world):
+    test, asha = world.offer(paid=True), world.student()
+    entitlement = world.grant(asha, test)
+
+    with meanwhile(starting, "_create", lambda: granting.revoke(entitlement, "Refunded"), before=True):
+        asha.press_start(test)
+    world.work()
+
+    assert Attempt.objects.get().state == State.CANCELLED
