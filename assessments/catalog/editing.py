@@ -5,24 +5,27 @@ time for a schedule: a fresh read, unknown fields kept, plus what only our own r
 """
 
 import hashlib
-from collections.abc import Collection, Mapping
-from typing import Any
+from collections.abc import Callable, Collection, Mapping
+from functools import partial
+from typing import Any, TypeVar
 
 from django.conf import settings
 from django.urls import reverse
 from django.utils import timezone
 
-from integrations.mettl import Refused
+from integrations.mettl import MettlError, Refused
 from integrations.mettl import catalog as mettl
 from integrations.mettl.catalog import BY_INVITATION, CALLBACK_FIELDS, access_edit
 from integrations.outbox.leases import exclusive
 from integrations.vendors import mettl_client
 
+from . import work
 from .mirror import store_assessment, store_schedule
 from .models import Assessment, Offering, Schedule
 from .refusals import Refusal
 
 SOURCE_APP = "Candidate Portal"
+T = TypeVar("T")
 
 
 def callback_urls() -> dict[str, str]:
@@ -93,7 +96,9 @@ def create_schedule(
     invited = [{"name": name, "email": email} for email, name in invite.items()]
     body = {**fields, **_ours(assessment.pk)}
     body["access"] = {"type": access, "candidates": invited or None, "sendEmail": False}
-    return _store(assessment.pk, client.schedule(client.create_schedule(assessment.pk, body)), body)
+    key = client.create_schedule(assessment.pk, body)
+    sent = mettl.Schedule.model_validate({**fields, "accessKey": key, "access": {"type": access}})
+    return _store(assessment.pk, _read_back(partial(client.schedule, key), sent), body)
 
 
 def connect_schedule(schedule: Schedule, *, close: bool = False) -> None:
@@ -106,7 +111,17 @@ def create_assessment(fields: Mapping[str, Any]) -> Assessment:
     client = mettl_client()
     if any(known.name == fields["name"] for known in client.assessments()):
         raise Refused("An assessment of that name exists already", "E701")
-    return store_assessment(client.assessment(client.create_assessment(fields)))
+    sent = mettl.Assessment.model_validate({**fields, "id": client.create_assessment(fields)})
+    return store_assessment(_read_back(partial(client.assessment, sent.id), sent))
+
+
+def _read_back(read: Callable[[], T], sent: T) -> T:
+    """It was created even if it cannot be read just now. Then what we sent stands in, until a sync."""
+    try:
+        return read()
+    except MettlError:
+        work.SYNC.owe()
+        return sent
 
 
 def edit_assessment(assessment_id: int, changes: Mapping[str, Any]) -> None:

@@ -4,7 +4,7 @@ import re
 from datetime import UTC, date, datetime, timedelta, timezone
 from email.utils import format_datetime, parsedate_to_datetime
 
-_OFFSET = re.compile(r"(?:UTC|GMT)(?:([+-])(\d{1,2}):?(\d\d)?)?")
+_OFFSET = re.compile(r"(?:UTC|GMT)(?:([+-])(\d{1,2}):?([0-5]\d)?)?")
 _SHORT = re.compile(r"(\d{1,2})-([A-Za-z]{3})-(\d\d) (\d{1,2}):(\d\d:\d\d) ([AP])M")
 
 

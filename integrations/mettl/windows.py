@@ -6,6 +6,9 @@ from typing import Any, NamedTuple, Self
 
 from .dates import format_day, parse_day, parse_zone
 
+#: Later days are read as this one: in some zones, the end of 9999 is beyond Python's dates.
+LAST_DAY = date(8999, 12, 31)
+
 
 class Span(NamedTuple):
     opens: datetime
@@ -27,8 +30,8 @@ class Window:
     def read(cls, data: Any) -> Self:
         try:
             return cls(
-                parse_day(data["startsOnDate"]),
-                parse_day(data["endsOnDate"]),
+                min(parse_day(data["startsOnDate"]), LAST_DAY),
+                min(parse_day(data["endsOnDate"]), LAST_DAY),
                 time.fromisoformat(data["startsOnTime"]),
                 time.fromisoformat(data["endsOnTime"]),
                 parse_zone(data["timeZone"]),

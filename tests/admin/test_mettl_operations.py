@@ -1,58 +1,20 @@
 """Each of Mettl's operations, from its page in the admin."""
 
 import pytest
-from django.core.files.uploadedfile import SimpleUploadedFile
 
 from assessments.attempts.models import Attempt
 from assessments.catalog.models import Assessment, Schedule
-from tests.world import command, fresh, key_of, text_of
-
-ASSESSMENTS, SCHEDULES = "/admin/catalog/assessment/", "/admin/catalog/schedule/"
-SCHEDULE = {"name": "June", "timing": "always", "zone": "UTC+00:00", "access": "OpenForAll", "camera": "OFF"}
-WINDOW = {"first_day": "2031-04-03", "opens_at": "08:00", "last_day": "2031-04-05", "closes_at": "18:00"}
-
-
-@pytest.fixture
-def admin(world):
-    return world.admin()
-
-
-@pytest.fixture
-def assessment(world):
-    world.mettl.add_assessment("Valuation", instructions="Be calm.")
-    command("sync_catalog")
-    return Assessment.objects.get()
-
-
-def png(size=100, name="picture.png"):
-    return SimpleUploadedFile(name, b"\x89PNG".ljust(size))
-
-
-def errors_of(response):
-    return {name: " ".join(problems) for name, problems in response.context["form"].errors.items()}
-
-
-def as_shown(response):
-    """The form, as a browser would send it back untouched."""
-    return {
-        field.name: field.value() for field in response.context["form"] if field.value() not in (None, False)
-    }
-
-
-def new_assessment(*skills, **fields):
-    form = {"name": "New", "duration": 20, "skills-TOTAL_FORMS": len(skills), "skills-INITIAL_FORMS": 0}
-    usual = {
-        "section": "One",
-        "skill": "Multiples",
-        "level": "easy",
-        "type": "AllType",
-        "questions": 1,
-        "right": 1,
-        "wrong": 0,
-    }
-    for number, skill in enumerate(skills):
-        form |= {f"skills-{number}-{name}": value for name, value in (usual | skill).items()}
-    return form | fields
+from tests.admin.mettl_forms import (
+    ASSESSMENTS,
+    SCHEDULE,
+    SCHEDULES,
+    WINDOW,
+    as_shown,
+    errors_of,
+    new_assessment,
+    png,
+)
+from tests.world import fresh, key_of, text_of
 
 
 def test_the_account_is_shown_and_branded(world, admin):
@@ -128,6 +90,10 @@ def test_more_rows_keep_what_was_typed_and_send_nothing(world, admin):
         (new_assessment({"minutes": 5}), "duration", "sum of the sections"),
         (new_assessment({"minutes": 5}, {"section": "Two"}), "duration", "all the sections"),
         (new_assessment({"skill": "Juggling"}), "__all__", "Juggling"),
+        (new_assessment({"skill": "Accounting", "type": "SQL"}), "__all__", "Accounting"),
+        (new_assessment({}, duration=2**31), "duration", "10080"),
+        (new_assessment({"right": 10**9}), "__all__", "Mend the sections"),
+        (new_assessment({}, exitRedirectionURL="ftp://example.org/"), "exitRedirectionURL", "https://"),
     ],
 )
 def test_a_wrong_assessment_is_explained_by_its_field(admin, assessment, form, field, cause):
@@ -184,7 +150,11 @@ def test_a_schedule_is_created_and_edited_without_losing_a_setting(
         ({"name": "Taken"}, "name", "Another schedule"),
         ({"timing": "span"}, "first_day", "needs this"),
         ({"timing": "span", **WINDOW, "last_day": "2031-04-01"}, "last_day", "after it opens"),
+        ({"timing": "span", **WINDOW, "last_day": "9999-12-31"}, "last_day", "8999-12-31"),
+        (WINDOW, "timing", "Choose a window"),
         ({"zone": "India"}, "zone", "offset"),
+        ({"zone": "UTC+05:75"}, "zone", "offset"),
+        ({"invite": "Ann <ann@example.org> Bob <bob@example.org>"}, "invite", "not an email"),
         ({"addresses": "everywhere"}, "addresses", "IPv4"),
         ({"recipients": "the office"}, "recipients", "not an email"),
     ],

@@ -75,6 +75,8 @@ def test_the_exit_url_can_be_emptied_but_not_malformed(sandbox: Sandbox) -> None
     [
         ({}, None),
         ({"sourceApp": None}, "E400"),
+        ({"ipAccessRestriction": {"enabled": True, "type": "SEVERAL"}}, "E400"),
+        ({"ipAccessRestriction": {"enabled": True, "type": "SINGLE"}}, "E400"),
         ({"name": "Schedule"}, "E000"),
         ({"scheduleType": "Fixed"}, "E020"),
         ({"testGradeNotification": {"enabled": True, "recipients": ["nobody"]}}, "E034"),

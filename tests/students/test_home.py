@@ -118,3 +118,13 @@ def test_the_profile_overrides_the_browsers_zone(world):
     asha.post("/accounts/profile/", {"first_name": "Asha", "time_zone": "Asia/Kolkata"})
 
     assert "05:30 IST" in asha.read()
+
+
+@pytest.mark.parametrize("zone", ["UTC+00:00", "UTC-05:00"])
+def test_a_window_without_an_end_is_open_in_every_zone(world, zone):
+    world.offer(window=window(-1, 2) | {"endsOnDate": "Fri, 31 Dec 9999", "timeZone": zone})
+    asha = world.student()
+    asha.cookies["tz"] = "Asia/Kolkata"
+
+    assert "Ready to start" in asha.read()
+    assert "Start the test" in asha.read("/tests/valuation/")

@@ -79,7 +79,7 @@ class AssessmentAdmin(ReadOnlyAdmin[Assessment]):
 
     @page("account/white-label/")
     def white_label(self, request: HttpRequest) -> HttpResponse:
-        present = mettl_client().account().white_label_info
+        present = {} if request.method == "POST" else mettl_client().account().white_label_info
         form = WhiteLabelForm(request.POST or None, request.FILES or None, present=present)
         if form.send(lambda: mettl_client().set_white_label(**form.arguments())):
             self.message_user(request, "Mettl has the new look.")
@@ -88,8 +88,10 @@ class AssessmentAdmin(ReadOnlyAdmin[Assessment]):
 
     @page("<int:pk>/settings/", "Edit settings")
     def edit_settings(self, request: HttpRequest, assessment: Assessment) -> HttpResponse:
-        form = SettingsForm(request.POST or None, initial=mettl_client().assessment(assessment.pk).settings())
-        if form.send(lambda: editing.edit_assessment(assessment.pk, form.cleaned_data)):
+        present = {} if request.method == "POST" else mettl_client().assessment(assessment.pk).settings()
+        form = SettingsForm(request.POST or None, initial=present)
+        if form.send(lambda: editing.edit_assessment(assessment.pk, form.changes())):
+            self.log_change(request, assessment, form.summary())
             return self.done(request, "The settings were saved at Mettl.", assessment)
         return self.render(request, "form", f"Settings of {assessment}", form=form, submit="Save at Mettl")
 

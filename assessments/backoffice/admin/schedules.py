@@ -106,10 +106,14 @@ class ScheduleAdmin(ReadOnlyAdmin[Schedule]):
         form = ScheduleForm(request.POST or None, schedule=schedule)
 
         def save() -> None:
-            people = {name: form.cleaned_data[name] for name in ("access", "invite", "withdraw")}
-            editing.edit_schedule(schedule, form.payload(), **people)
+            leaving = form.cleaned_data["withdraw"].keys()
+            if leaving and (strangers := leaving - mettl_client().schedule(schedule.access_key).invited):
+                form.add_error("withdraw", f"Not invited: {', '.join(sorted(strangers))}.")
+            else:
+                editing.edit_schedule(schedule, form.payload(), **form.invitations())
 
         if form.send(save):
+            self.log_change(request, schedule, form.summary())
             attempts_work.REGISTER.owe(schedule.pk)
             proctoring_work.ALIGN_EXAMS.owe()
             return self.done(request, "The schedule was saved at Mettl.", schedule)
@@ -148,6 +152,7 @@ class ScheduleAdmin(ReadOnlyAdmin[Schedule]):
     def delete_report(self, request: HttpRequest, schedule: Schedule) -> HttpResponse:
         form = DeleteReportForm(request.POST or None, initial={"email": request.GET.get("email")})
         if form.send(lambda: retakes.delete_report_of(schedule, form.cleaned_data["email"].lower())):
+            self.log_change(request, schedule, "Deleted a report at Mettl.")
             return self.done(request, "The report was deleted at Mettl.", schedule)
         intro = "If this is a student's attempt, the portal first makes sure of its own copy, and keeps that."
         return self.render(

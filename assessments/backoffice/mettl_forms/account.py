@@ -7,7 +7,7 @@ from django.template.defaultfilters import filesizeformat
 
 from integrations.mettl import MettlError, Upload
 
-from .base import MettlForm
+from .base import EditForm, MettlForm
 
 MAGIC = {
     "png": b"\x89PNG",
@@ -23,6 +23,7 @@ COLOURS = {
     "buttonColor": "Buttons",
     "buttonFontColor": "Button text",
 }
+NUMBERS = ["first_number", "second_number"]
 
 
 class PictureField(forms.FileField):
@@ -56,19 +57,15 @@ def _phone(label: str) -> forms.CharField:
     return forms.CharField(label=label, required=False, validators=[check])
 
 
-class WhiteLabelForm(MettlForm):
+class WhiteLabelForm(EditForm):
     customTestUrl = forms.SlugField(label="Name in the test's address", required=False)
     favicon = PictureField(["png", "ico"], 10 * 1024, "8 × 8", required=False)
     cover = PictureField(PICTURES, 2 * 2**20, "1920 × 1080", required=False)
     first_number = _phone("Support number")
     second_number = _phone("Second support number")
 
-    error_fields = {"E015": "headerBackgroundColor", "E016": "first_number", "E017": "first_number"}
-
     def __init__(self, data: Any, files: Any, *, present: dict[str, Any]) -> None:
-        numbers = dict(
-            zip(["first_number", "second_number"], present.get("supportNumbers") or [], strict=False)
-        )
+        numbers = dict(zip(NUMBERS, present.get("supportNumbers") or [], strict=False))
         super().__init__(data, files, initial=present | numbers)
         for name, label in COLOURS.items():
             self.fields[name] = forms.RegexField(
@@ -76,15 +73,26 @@ class WhiteLabelForm(MettlForm):
                 label=f"{label} colour",
                 required=False,
                 strip=True,
+                show_hidden_initial=True,
                 widget=forms.TextInput({"placeholder": "Such as 0f5e6b"}),
                 error_messages={"invalid": "Write six hexadecimal digits, such as 0f5e6b."},
             )
         self.order_fields(COLOURS)
 
+    def clean(self) -> None:
+        emptied = [name for name in self.changed_data if self.cleaned_data.get(name) == ""]
+        has_a_number = any(self[name].data for name in NUMBERS)
+        for name in emptied:
+            if not (name in NUMBERS and has_a_number):
+                self.add_error(name, "Mettl can replace this, but cannot remove it.")
+
     def field_of(self, error: MettlError) -> str | None:
-        if error.code in ("E013", "E014"):
-            return "favicon" if "favicon" in error.message.lower() else "cover"
-        return super().field_of(error)
+        """The field that Mettl names, or else the only one of its kind that was changed."""
+        pictures = ["favicon", "cover"]
+        kinds = {"E013": pictures, "E014": pictures, "E015": [*COLOURS], "E016": NUMBERS, "E017": NUMBERS}
+        changed = [name for name in kinds.get(error.code, []) if name in self.changed_data]
+        suspects = [name for name in changed if name in error.message.lower()] or changed
+        return suspects[0] if len(suspects) == 1 else None
 
     def arguments(self) -> dict[str, Any]:
         data = self.cleaned_data
@@ -92,7 +100,7 @@ class WhiteLabelForm(MettlForm):
             "look": {
                 name: data[name].removeprefix("#") for name in [*COLOURS, "customTestUrl"] if data[name]
             },
-            "support_numbers": [number for number in (data["first_number"], data["second_number"]) if number],
+            "support_numbers": [data[name] for name in NUMBERS if data[name]],
             "favicon": data["favicon"],
             "cover": data["cover"],
         }

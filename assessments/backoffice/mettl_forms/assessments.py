@@ -2,12 +2,14 @@ from collections import defaultdict
 from typing import Any
 
 from django import forms
-from django.core.validators import RegexValidator
+from django.core.validators import RegexValidator, URLValidator
 
 from integrations.mettl import MettlError
 
-from .base import PLAIN_WORDS, MettlForm
+from .base import PLAIN_WORDS, EditForm
 
+MAX_MINUTES = 7 * 24 * 60
+MAX_QUESTIONS = MAX_MARKS = 1000
 LEVELS = ["easy", "medium", "difficult"]
 QUESTION_TYPES = {
     "AllType": "Any",
@@ -22,7 +24,7 @@ QUESTION_TYPES = {
 }
 
 
-class SettingsForm(MettlForm):
+class SettingsForm(EditForm):
     """The fields have the names that 4.7 gives them."""
 
     instructions = forms.CharField(
@@ -32,6 +34,8 @@ class SettingsForm(MettlForm):
         label="Return address",
         required=False,
         assume_scheme="https",
+        validators=[URLValidator(["http", "https"])],
+        error_messages={"invalid": "Write a web address, such as https://example.org/done."},
         help_text="Publishing sets this to the portal.",
     )
     allowCopyPaste = forms.BooleanField(label="Allow copy and paste", required=False)
@@ -42,16 +46,21 @@ class SettingsForm(MettlForm):
         help_text="Leave this off if results are ever held.",
     )
 
+    def changes(self) -> dict[str, Any]:
+        return {name: self.cleaned_data[name] for name in self.changed_data}
+
 
 class SkillForm(forms.Form):
     section = forms.CharField(max_length=200)
-    minutes = forms.IntegerField(label="Section's minutes", min_value=1, required=False)
+    minutes = forms.IntegerField(
+        label="Section's minutes", min_value=1, max_value=MAX_MINUTES, required=False
+    )
     skill = forms.CharField(max_length=200)
     level = forms.ChoiceField(choices=[(level, level.capitalize()) for level in LEVELS], initial="easy")
     type = forms.ChoiceField(choices=QUESTION_TYPES.items(), initial="AllType")
-    questions = forms.IntegerField(min_value=1)
-    right = forms.FloatField(label="Marks if right", min_value=0.01, initial=1)
-    wrong = forms.FloatField(label="Marks if wrong", max_value=0, initial=0)
+    questions = forms.IntegerField(min_value=1, max_value=MAX_QUESTIONS)
+    right = forms.FloatField(label="Marks if right", min_value=0.01, max_value=MAX_MARKS, initial=1)
+    wrong = forms.FloatField(label="Marks if wrong", min_value=-MAX_MARKS, max_value=0, initial=0)
 
 
 SkillFormSet = forms.formset_factory(
@@ -67,7 +76,11 @@ class AssessmentForm(SettingsForm):
         ],
     )
     duration = forms.IntegerField(
-        label="Minutes", min_value=1, required=False, help_text="Or time every section."
+        label="Minutes",
+        min_value=1,
+        max_value=MAX_MINUTES,
+        required=False,
+        help_text="Or time every section.",
     )
     shuffle = forms.BooleanField(label="Shuffle the questions", required=False)
     mandatory = forms.BooleanField(label="Every question must be answered", required=False)

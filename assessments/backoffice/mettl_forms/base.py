@@ -69,6 +69,20 @@ class MettlForm(forms.Form):
         return self.error_fields.get(error.code)
 
 
+class EditForm(MettlForm):
+    """`changed_data` is against what this page showed, so a save need not undo what others saved since."""
+
+    def __init__(self, *args: Any, **kwargs: Any) -> None:
+        super().__init__(*args, **kwargs)
+        for field in self.fields.values():
+            field.show_hidden_initial = not isinstance(field, forms.FileField)
+
+    def summary(self) -> str:
+        """For the admin's history."""
+        labels = [str(self[name].label) for name in self.changed_data]
+        return f"Saved at Mettl: {', '.join(labels) or 'no change'}."
+
+
 class AddressesField(forms.CharField):
     """Addresses on lines of their own or between commas, each as `Name <address>` or bare."""
 
@@ -78,7 +92,7 @@ class AddressesField(forms.CharField):
     def clean(self, value: Any) -> dict[str, str]:
         people = {}
         for entry in filter(str.strip, re.split(r"[\n,;]", super().clean(value))):
-            named = re.fullmatch(r"(.*)<(.+)>", entry.strip())
+            named = re.fullmatch(r"([^<>]*)<([^<>]+)>", entry.strip())
             email = (named[2] if named else entry).strip().lower()
             try:
                 validate_email(email)

@@ -1,16 +1,19 @@
 import ipaddress
+from datetime import date
 from typing import Any
 
 from django import forms
 from django.conf import settings
+from django.core.validators import MaxValueValidator, MinValueValidator
 
+from assessments.attempts.models import LIVE
 from assessments.catalog.models import Assessment, Schedule
 from integrations.mettl import MettlError
 from integrations.mettl.catalog import BY_INVITATION, OPEN_FOR_ALL
 from integrations.mettl.dates import parse_zone
-from integrations.mettl.windows import Window
+from integrations.mettl.windows import LAST_DAY, Window
 
-from .base import AddressesField, MettlForm
+from .base import AddressesField, EditForm, MettlForm
 
 ACCESS = [(BY_INVITATION, "Only those who are invited"), (OPEN_FOR_ALL, "Anyone who has the link")]
 TIMING = [
@@ -19,18 +22,26 @@ TIMING = [
     ("daily", "The same hours each day"),
 ]
 WINDOW = ["first_day", "opens_at", "last_day", "closes_at", "zone"]
+UNKNOWN_LIMIT = "A limit that was set at Mettl"
 
 
 def _is_v2() -> bool:
     return settings.METTL_API_URL.endswith("/v2")
 
 
-class ScheduleForm(MettlForm):
+def _day() -> forms.DateField:
+    limits = [MinValueValidator(date(2000, 1, 1)), MaxValueValidator(LAST_DAY)]
+    return forms.DateField(
+        required=False, validators=limits, widget=forms.DateInput({"type": "date"}, "%Y-%m-%d")
+    )
+
+
+class ScheduleForm(EditForm):
     name = forms.CharField(max_length=200)
     timing = forms.ChoiceField(label="Open", choices=TIMING)
-    first_day = forms.DateField(required=False, widget=forms.DateInput({"type": "date"}, "%Y-%m-%d"))
+    first_day = _day()
     opens_at = forms.TimeField(required=False, widget=forms.TimeInput({"type": "time"}))
-    last_day = forms.DateField(required=False, widget=forms.DateInput({"type": "date"}, "%Y-%m-%d"))
+    last_day = _day()
     closes_at = forms.TimeField(required=False, widget=forms.TimeInput({"type": "time"}))
     zone = forms.CharField(required=False, initial="UTC+00:00", help_text="An offset, such as UTC+05:30.")
     access = forms.ChoiceField(label="Who may sit it", choices=ACCESS)
@@ -59,6 +70,10 @@ class ScheduleForm(MettlForm):
         self.fields["camera"].choices = modes  # type: ignore[attr-defined]
         if schedule is None:
             del self.fields["withdraw"]
+        elif schedule.grade_recipients is None:
+            self.fields[
+                "recipients"
+            ].help_text = "Mettl does not show those set elsewhere. Type them again, or they may be lost."
 
     def field_of(self, error: MettlError) -> str | None:
         return "name" if error.code == "E000" and "title" in error.message else super().field_of(error)
@@ -69,7 +84,18 @@ class ScheduleForm(MettlForm):
         except ValueError:
             raise forms.ValidationError("Write an offset, such as UTC+05:30.") from None
 
-    def clean_addresses(self) -> dict[str, Any]:
+    def clean_withdraw(self) -> dict[str, str]:
+        assert self.schedule is not None
+        people = self.cleaned_data["withdraw"]
+        if seat := self.schedule.seats.filter(email__in=people, attempts__state__in=LIVE).first():
+            raise forms.ValidationError(
+                f"{seat.email} has an attempt under way. Revoke the entitlement, or give the attempt back."
+            )
+        return people
+
+    def clean_addresses(self) -> dict[str, Any] | None:
+        if self.schedule and "addresses" not in self.changed_data:
+            return None
         ranges = []
         for line in filter(str.strip, self.cleaned_data["addresses"].splitlines()):
             try:
@@ -89,6 +115,8 @@ class ScheduleForm(MettlForm):
                     self.add_error(name, "A fixed window needs this.")
             if not self.errors and (window := self.window()) and window.whole.opens >= window.whole.closes:
                 self.add_error("last_day", "The window must close after it opens.")
+        elif any(data.get(name) is not None for name in set(self.changed_data) & set(WINDOW) - {"zone"}):
+            self.add_error("timing", "Choose a window here, or the days and hours below count for nothing.")
         if data.get("invite") and data.get("access") == OPEN_FOR_ALL:
             self.add_error("invite", "A schedule that is open to all has no invitations.")
         if data.get("authorise") and data.get("camera") == "OFF":
@@ -127,6 +155,15 @@ class ScheduleForm(MettlForm):
         )
         return {name: value for fields in changed for name, value in fields.items()}
 
+    def invitations(self) -> dict[str, Any]:
+        """For an edit. The access is left as Mettl has it, unless it was changed here."""
+        access = self.cleaned_data["access"] if "access" in self.changed_data else ""
+        return {
+            "access": access,
+            "invite": self.cleaned_data["invite"],
+            "withdraw": self.cleaned_data["withdraw"],
+        }
+
     def _camera(self) -> dict[str, Any]:
         mode, authorise = self.cleaned_data["camera"], self.cleaned_data["authorise"]
         if not _is_v2():
@@ -141,23 +178,33 @@ def _initial(schedule: Schedule) -> dict[str, Any]:
     visual, browser, limits = (
         present.get(name) or {} for name in ("visualProctoring", "webProctoring", "ipAccessRestriction")
     )
-    ranges = [f"{r.get('start')}-{r.get('end')}" for r in limits.get("ranges") or [] if isinstance(r, dict)]
     initial = {
         "name": schedule.name,
-        "timing": "always",
+        "timing": "span" if schedule.is_fixed else "always",
         "access": BY_INVITATION if schedule.by_invitation else OPEN_FOR_ALL,
         "camera": visual.get("mode") or ("PHOTO" if present.get("imageProctoring") else "OFF"),
         "authorise": (visual.get("options") or {}).get("candidateAuthorization")
         or present.get("isCandidateAuthProctored"),
         "browser_limit": browser.get("count") if browser.get("enabled") else None,
         "show_remaining": browser.get("showRemainingCounts"),
-        "addresses": (limits.get("ip") or "\n".join(ranges)) if limits.get("enabled") else "",
+        "addresses": _shown_limits(limits) if limits.get("enabled") else "",
         "recipients": "\n".join(schedule.grade_recipients or []),
     }
     if window:
         initial |= {name: getattr(window, name) for name in WINDOW}
         initial |= {"timing": "daily" if window.daily else "span", "zone": window.payload()["timeZone"]}
     return initial
+
+
+def _shown_limits(limits: dict[str, Any]) -> str:
+    try:
+        return (
+            limits.get("ip")
+            or "\n".join(f"{r['start']}-{r['end']}" for r in limits["ranges"])
+            or UNKNOWN_LIMIT
+        )
+    except (LookupError, TypeError):  # The document gives no shape for ranges.
+        return UNKNOWN_LIMIT
 
 
 def _either(label: str) -> forms.NullBooleanField:

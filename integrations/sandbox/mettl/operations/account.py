@@ -11,6 +11,7 @@ from integrations.sandbox.mettl.vendor import Mettl
 KB = 1024
 PICTURES = ("jpeg", "jpg", "png", "gif")
 UPLOADS = {"logo": (PICTURES, 100 * KB), "fav": (("png", "ico"), 10 * KB), "cov": (PICTURES, 2048 * KB)}
+UPLOAD_NAMES = {"logo": "Logo", "fav": "Favicon", "cov": "Cover Image"}
 IMAGE_PATHS = {"fav": "faviconPath", "cov": "backgroundImagePath"}
 COLOURS = ("headerBackgroundColor", "headerFontColor", "buttonColor", "buttonFontColor")
 
@@ -94,9 +95,9 @@ def _add_prebuilt(mettl: Mettl, pbt_id: int) -> Json:
 def _accepted_file(params: Parameters, name: str) -> str:
     upload, (formats, largest) = params.files[name], UPLOADS[name]
     if upload.size > largest:
-        raise MettlError("E013", name)
+        raise MettlError("E013", UPLOAD_NAMES[name])
     if upload.name.rpartition(".")[2].lower() not in formats:
-        raise MettlError("E014", name)
+        raise MettlError("E014", UPLOAD_NAMES[name])
     return upload.name
 
 

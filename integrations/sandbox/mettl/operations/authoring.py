@@ -70,9 +70,9 @@ def _skill(draft: Json) -> Json:
     if name not in SKILLS:
         raise MettlError("E705", name)
     if not any_type and kind not in TYPES:
-        raise MettlError("E706", kind)
+        raise MettlError("E706", f"{name}, {kind}")
     if level not in LEVELS:
-        raise MettlError("E707", level)
+        raise MettlError("E707", f"{name}, {level}")
     count = _whole_number(draft.get("questionCount"), "questionCount")
     if count > QUESTIONS_OF_EACH * (len(TYPES) if any_type else 1):
         raise MettlError("E708", name)

@@ -74,6 +74,7 @@ def _read_draft(params: Parameters) -> Draft:
     settings = {field: value for field, value in sent.items() if field not in ignored}
     _check_window(settings)
     _check_proctoring(_optional_object(settings, "visualProctoring"))
+    _check_addresses(_optional_object(settings, "ipAccessRestriction"))
     _check_recipients(_optional_object(settings, "testGradeNotification"))
     return Draft(name, access, settings)
 
@@ -93,6 +94,14 @@ def _check_proctoring(visual: Json) -> None:
     _optional_object(visual, "options")
     if visual and visual.get("mode") not in ("OFF", "PHOTO", "VIDEO"):
         raise MettlError("E400", "visualProctoring.mode is OFF, PHOTO or VIDEO")
+
+
+def _check_addresses(limit: Json) -> None:
+    """The document shows `ranges` only as null, so their shape is not checked."""
+    if limit.get("enabled") and limit.get("type") not in ("SINGLE", "RANGE"):
+        raise MettlError("E400", "ipAccessRestriction.type is SINGLE or RANGE")
+    if limit.get("enabled") and limit["type"] == "SINGLE":
+        expect(limit.get("ip"), str, "ipAccessRestriction.ip")
 
 
 def _check_recipients(notification: Json) -> None:
