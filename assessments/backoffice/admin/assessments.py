@@ -25,7 +25,7 @@ class AssessmentAdmin(ReadOnlyAdmin[Assessment]):
         "id",
         "duration",
         "section_names",
-        "instructions_html",
+        "shown_instructions",
         "shows_report_on_exit",
         "is_deleted",
     ]
@@ -37,6 +37,10 @@ class AssessmentAdmin(ReadOnlyAdmin[Assessment]):
     @admin.display(description="Sections")
     def section_names(self, assessment: Assessment) -> str:
         return ", ".join(section["name"] for section in assessment.sections)
+
+    @admin.display(description="Instructions")
+    def shown_instructions(self, assessment: Assessment) -> str:
+        return assessment.instructions_html
 
     @page("sync/", "Sync with Mettl", post=True)
     def sync(self, request: HttpRequest) -> HttpResponse:

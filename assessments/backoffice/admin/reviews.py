@@ -35,7 +35,7 @@ class AnswerForm(forms.Form):
 
 
 class QueueFilter(admin.SimpleListFilter):
-    title = parameter_name = "show"
+    title, parameter_name = "progress", "show"
 
     def lookups(self, request: HttpRequest, model_admin: Any) -> list[tuple[str, str]]:
         return [("decided", "Decided"), ("all", "All")]
