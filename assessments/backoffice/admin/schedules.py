@@ -9,7 +9,6 @@ from django.utils.text import slugify
 from assessments.attempts import retakes
 from assessments.attempts import work as attempts_work
 from assessments.attempts.templatetags.portal import span
-from assessments.catalog import editing
 from assessments.catalog.mirror import store_schedule
 from assessments.catalog.models import Offering, Schedule
 from assessments.catalog.refusals import Refusal
@@ -104,15 +103,7 @@ class ScheduleAdmin(ReadOnlyAdmin[Schedule]):
             store_schedule(schedule.assessment_id, fresh, read_at)
             schedule, invited = Schedule.objects.get(pk=schedule.pk), fresh.invited
         form = ScheduleForm(request.POST or None, schedule=schedule)
-
-        def save() -> None:
-            leaving = form.cleaned_data["withdraw"].keys()
-            if leaving and (strangers := leaving - mettl_client().schedule(schedule.access_key).invited):
-                form.add_error("withdraw", f"Not invited: {', '.join(sorted(strangers))}.")
-            else:
-                editing.edit_schedule(schedule, form.payload(), **form.invitations())
-
-        if form.send(save):
+        if form.send(form.save):
             self.log_change(request, schedule, form.summary())
             attempts_work.REGISTER.owe(schedule.pk)
             proctoring_work.ALIGN_EXAMS.owe()

@@ -7,11 +7,13 @@ from django.conf import settings
 from django.core.validators import MaxValueValidator, MinValueValidator
 
 from assessments.attempts.models import LIVE
+from assessments.catalog.editing import edit_schedule
 from assessments.catalog.models import Assessment, Schedule
 from integrations.mettl import MettlError
 from integrations.mettl.catalog import BY_INVITATION, OPEN_FOR_ALL
 from integrations.mettl.dates import parse_zone
 from integrations.mettl.windows import LAST_DAY, Window
+from integrations.vendors import mettl_client
 
 from .base import AddressesField, EditForm, MettlForm
 
@@ -155,14 +157,16 @@ class ScheduleForm(EditForm):
         )
         return {name: value for fields in changed for name, value in fields.items()}
 
-    def invitations(self) -> dict[str, Any]:
-        """For an edit. The access is left as Mettl has it, unless it was changed here."""
-        access = self.cleaned_data["access"] if "access" in self.changed_data else ""
-        return {
-            "access": access,
-            "invite": self.cleaned_data["invite"],
-            "withdraw": self.cleaned_data["withdraw"],
-        }
+    def save(self) -> None:
+        """Edit the schedule. Its access is left as Mettl has it, unless it was changed here."""
+        assert self.schedule is not None
+        invite, withdraw = self.cleaned_data["invite"], self.cleaned_data["withdraw"]
+        invited = mettl_client().schedule(self.schedule.access_key).invited if withdraw else set()
+        if strangers := withdraw.keys() - invited:
+            self.add_error("withdraw", f"Not invited: {', '.join(sorted(strangers))}.")
+        else:
+            access = self.cleaned_data["access"] if "access" in self.changed_data else ""
+            edit_schedule(self.schedule, self.payload(), access=access, invite=invite, withdraw=withdraw)
 
     def _camera(self) -> dict[str, Any]:
         mode, authorise = self.cleaned_data["camera"], self.cleaned_data["authorise"]
