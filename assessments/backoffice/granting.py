@@ -1,12 +1,13 @@
 """Granting and revoking, together with what they do to attempts."""
 
 from collections.abc import Callable
+from contextlib import suppress
 from datetime import timedelta
 from itertools import count
 from typing import TYPE_CHECKING, Any
 
 from django.contrib.auth import get_user_model
-from django.db import transaction
+from django.db import IntegrityError, transaction
 from django.utils import timezone
 
 from assessments.attempts.access import reconcile
@@ -26,6 +27,8 @@ if TYPE_CHECKING:
 
 #: A roster's mail is spread out, so that a password reset need not queue behind all of it.
 MAILS_PER_SECOND = 20
+#: An import begins again when someone else grants one of its new rows while it runs.
+ROSTER_TRIES = 3
 
 
 def grant(email: str, target: grants.Target, **terms: Any) -> tuple[Entitlement, bool]:
@@ -91,6 +94,14 @@ def import_roster(
     progress: Callable[[int], None] = lambda done: None,
 ) -> Lines:
     """The lines with their outcomes. If one of them is wrong, nothing is imported."""
+    for _ in range(ROSTER_TRIES):
+        with suppress(IntegrityError):
+            return _import_once(lines, by, notify=notify, progress=progress)
+    raise Refusal("Someone else is granting the same entitlements. Nothing was imported. Try again.")
+
+
+@transaction.atomic
+def _import_once(lines: Lines, by: "User | None", *, notify: bool, progress: Callable[[int], None]) -> Lines:
     seconds, students = count(), set[int]()
 
     def written(granted: list[Entitlement], done: int) -> None:
@@ -101,9 +112,8 @@ def import_roster(
             work.ANNOUNCE.owe_all((e.pk for e in granted[start : start + MAILS_PER_SECOND]), at=at)
         progress(done)
 
-    with transaction.atomic():
-        applied = importing.apply(lines, by, written)
-        reconcile(students, by)
+    applied = importing.apply(lines, by, written)
+    reconcile(students, by)
     return applied
 
 

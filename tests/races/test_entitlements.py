@@ -12,8 +12,11 @@ from assessments.attempts import (
 )
 from assessments.attempts.models import Attempt, State
 from assessments.backoffice import granting
+from assessments.catalog.refusals import Refusal
 from assessments.entitlements import grants
+from assessments.entitlements.models import Entitlement
 from assessments.entitlements.rosters import importing
+from assessments.entitlements.rosters.lines import Outcome
 from assessments.entitlements.rosters.rows import read_lines
 from portal.accounts.models import User
 from tests.races.interleaving import (
@@ -98,3 +101,44 @@ def test_a_revocation_that_meets_a_start_cancels_it(world):
     world.work()
 
     assert Attempt.objects.get().state == State.CANCELLED
+
+
+def test_a_roster_that_meets_the_shops_grant_of_one_row_is_imported_whole(world):
+    test = world.offer(paid=True)
+    rows = [f"{name}@example.org,valuation,order-1,June" for name in ("asha", "ben")]
+    lines = read_lines("\n".join(["email,test,reference,cohort", *rows]).encode(), "")
+
+    with meanwhile(
+        importing, "_difference", lambda: granting.grant("asha@example.org", test, reference="order-1")
+    ):
+        applied = granting.import_roster(lines)
+
+    assert [line.outcome for line in applied] == [Outcome.CHANGED, Outcome.NEW]
+    assert [entitlement.cohort for entitlement in Entitlement.objects.all()] == ["June", "June"]
+
+
+def test_a_roster_that_is_overtaken_at_every_try_says_so_and_writes_nothing(world):
+    test, emails = world.offer(paid=True), [f"student{n}@example.org" for n in range(granting.ROSTER_TRIES)]
+    rows = [f"{email},valuation,June" for email in emails]
+    lines = read_lines("\n".join(["email,test,cohort", *rows]).encode(), "")
+
+    def overtaken(lines, real=importing._difference):
+        difference = real(lines)
+        at_once(lambda: granting.grant(emails.pop(), test))
+        return difference
+
+    with mock.patch.object(importing, "_difference", overtaken), pytest.raises(Refusal, match="again"):
+        granting.import_roster(lines)
+
+    assert {entitlement.cohort for entitlement in Entitlement.objects.all()} == {""}
+
+
+def test_a_roster_undoes_no_edit_of_a_term_that_its_row_leaves_empty(world):
+    test = world.offer(paid=True)
+    hers, his = (granting.grant(f"{name}@example.org", test, attempts=5)[0] for name in ("asha", "ben"))
+    rows = ["email,test,cohort,attempts", "asha@example.org,valuation,June,", "ben@example.org,valuation,,2"]
+
+    with meanwhile(importing, "_difference", lambda: granting.grant(hers.email, test, attempts=1)):
+        granting.import_roster(read_lines("\n".join(rows).encode(), ""))
+
+    assert (fresh(hers).cohort, fresh(hers).attempts, fresh(his).attempts) == ("June", 1, 2)

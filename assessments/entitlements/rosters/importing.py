@@ -1,6 +1,8 @@
 """Comparing a roster with what is granted already, and writing the difference, all or nothing."""
 
+from collections import defaultdict
 from collections.abc import Callable, Iterator
+from itertools import chain
 from typing import TYPE_CHECKING, Any
 
 from django.contrib.auth import get_user_model
@@ -17,8 +19,10 @@ if TYPE_CHECKING:
 REASON = "Roster import"
 #: Told of each chunk's new and changed entitlements and of the rows done, inside the transaction.
 Listener = Callable[[list[Entitlement], int], None]
-#: The new entitlements, the changed ones, and the fields that changed.
-Difference = tuple[list[Entitlement], list[Entitlement], set[str]]
+#: Entitlements by the fields that changed. Only those are written, so no edit made meanwhile is undone.
+Changes = dict[frozenset[str], list[Entitlement]]
+#: The new entitlements, and the changed ones.
+Difference = tuple[list[Entitlement], Changes]
 
 
 def compare(lines: Lines) -> Lines:
@@ -37,11 +41,12 @@ def apply(lines: Lines, by: "User | None", listener: Listener) -> Lines:
 
 def _write(lines: Lines, by: "User | None", listener: Listener) -> Iterator[Line]:
     done = 0
-    for chunk, (new, changed, fields) in _differences(lines):
+    for chunk, (new, by_fields) in _differences(lines):
         if new:
             _write_history(Entitlement.objects.bulk_create(new), "+", by)
-        if changed:
-            Entitlement.objects.bulk_update(changed, sorted(fields), batch_size=200)
+        for fields, entitlements in by_fields.items():
+            Entitlement.objects.bulk_update(entitlements, sorted(fields), batch_size=200)
+        if changed := list(chain.from_iterable(by_fields.values())):
             _write_history(changed, "~", by)
         done += len(chunk)
         listener(new + changed, done)
@@ -79,7 +84,8 @@ def _difference(lines: list[Line]) -> Difference:
         (known.email, known.offering_id, known.plan_id, known.reference): known
         for known in Entitlement.objects.filter(email__in=emails).select_related("offering", "plan")
     }
-    new, changed, fields = [], [], set[str]()
+    new = []
+    by_fields: Changes = defaultdict(list)
     for line in lines:
         assert line.target is not None
         holder, known = holders.get(line.email), existing.get(line.identity)
@@ -103,11 +109,10 @@ def _difference(lines: list[Line]) -> Difference:
             new.append(entitlement)
         elif changes:
             line.outcome, line.remark = Outcome.CHANGED, _describe(changes)
-            changed.append(entitlement)
-            fields |= changes.keys()
+            by_fields[frozenset(changes)].append(entitlement)
         else:
             line.outcome = Outcome.UNCHANGED
-    return new, changed, fields
+    return new, by_fields
 
 
 def _describe(changes: dict[str, Any]) -> str:
