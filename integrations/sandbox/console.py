@@ -23,6 +23,7 @@ DIALS = {
     "drop_rate": "Chance that an event is lost",
     "repeat_rate": "Chance that an event comes twice",
 }
+SWITCHES = ("reorder", "paused", "harsh")
 
 
 @dataclass
@@ -55,6 +56,7 @@ class Console:
                 switches=[
                     ("reorder", "Events come in any order", self.faults.reorder),
                     ("paused", "Events are held back", self.courier.paused),
+                    ("harsh", "The harsher reading of each unknown", self.faults.harsh),
                 ],
                 operations=OPERATIONS.items(),
             )
@@ -84,7 +86,7 @@ class Console:
             return redirect("/")
         try:
             changes = {name: _dial(name, form[name]) for name in DIALS if name in form}
-            switches = {name: _switch(name, form[name]) for name in ("reorder", "paused") if name in form}
+            switches = {name: _switch(name, form[name]) for name in SWITCHES if name in form}
             seed = int(form["seed"]) if "seed" in form else None
             if unknown := form.keys() - {*changes, *switches, "seed", "operation", "how", "times"}:
                 raise ValueError(f"No fault is called {', '.join(sorted(unknown))}.")

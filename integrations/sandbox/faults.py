@@ -28,6 +28,8 @@ class Faults:
     repeat_rate: float = 0
     delay: float = 0
     reorder: bool = False
+    #: Where the vendors' documents are silent, play the reading that is harder on a client.
+    harsh: bool = False
     failures: list[Failure] = field(default_factory=list)
     random: Random = field(default_factory=Random, repr=False)
     _lock: threading.Lock = field(default_factory=threading.Lock, repr=False)

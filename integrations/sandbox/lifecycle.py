@@ -37,8 +37,8 @@ class Sandbox:
         self.faults = Faults()
         self.calls = CallLog()
         self.courier = Courier(self.faults, self.keys["EXAMUNIT_SECRET_KEY"], self._lock.changed.set)
-        self.mettl = Mettl(self._lock, self.courier)
-        self.examunit = ExamUnit(self._lock, self.courier)
+        self.mettl = Mettl(self._lock, self.courier, self.faults)
+        self.examunit = ExamUnit(self._lock, self.courier, self.faults)
         self._restore(saved)
 
     @property

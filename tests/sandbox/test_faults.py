@@ -40,3 +40,10 @@ def test_a_script_can_set_and_clear_faults(sandbox: Sandbox) -> None:
     assert (sandbox.faults.drop_rate, code(mettl(sandbox, "GET pbts"))) == (0.5, "E607")
     requests.post(url, {"clear": "true"})
     assert (sandbox.faults.drop_rate, code(mettl(sandbox, "GET pbts"))) == (0, None)
+
+
+def test_the_harsh_reading_is_set_on_the_console_and_ends_with_a_reset(sandbox: Sandbox) -> None:
+    assert requests.post(f"{sandbox.url}/faults", {"harsh": "true"}).ok
+    assert (sandbox.mettl.faults.harsh, sandbox.examunit.faults.harsh) == (True, True)
+    sandbox.reset()
+    assert not sandbox.mettl.faults.harsh

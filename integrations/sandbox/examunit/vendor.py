@@ -4,6 +4,7 @@ from datetime import UTC, datetime, timedelta
 
 from integrations.sandbox.courier import Courier
 from integrations.sandbox.examunit.records import Candidate, ExamUnitState, rfc3339
+from integrations.sandbox.faults import Faults
 from integrations.sandbox.locking import StateLock
 
 STATUS_AFTER = {
@@ -22,9 +23,10 @@ IDENTITY_STEPS = ("START", "FACE_PHOTO", "ID_CARD", "FINISH")
 
 
 class ExamUnit(ExamUnitState):
-    def __init__(self, lock: StateLock, courier: Courier) -> None:
+    def __init__(self, lock: StateLock, courier: Courier, faults: Faults | None = None) -> None:
         super().__init__()
         self.lock = lock
+        self.faults = faults or Faults()
         self.url = ""
         self._courier = courier
         self._last_moment = datetime.min.replace(tzinfo=UTC)

@@ -5,6 +5,7 @@ from datetime import datetime
 from typing import Any
 
 from integrations.sandbox.courier import Courier
+from integrations.sandbox.faults import Faults
 from integrations.sandbox.locking import StateLock
 from integrations.sandbox.mettl import reports
 from integrations.sandbox.mettl.callbacks import Callbacks
@@ -28,8 +29,9 @@ Moment = float | datetime | None
 
 
 class Mettl(Catalog):
-    def __init__(self, lock: StateLock, courier: Courier) -> None:
+    def __init__(self, lock: StateLock, courier: Courier, faults: Faults | None = None) -> None:
         super().__init__(lock)
+        self.faults = faults or Faults()
         self.spent_signatures = SpentSignatures()
         self._callbacks = Callbacks(self, courier)
         self._by_token: dict[str, Candidate] = {}

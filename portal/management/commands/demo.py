@@ -23,6 +23,7 @@ class Command(PortalCommand):
 
     def add_arguments(self, parser: ArgumentParser) -> None:
         parser.add_argument("--port", type=int, default=text("PORT", "8000"))
+        parser.add_argument("--harsh", action="store_true", help="Play the harsher reading of each unknown.")
 
     def handle(self, **options: Any) -> None:
         if settings.DATA_DIR.name != "demo" or urlsplit(settings.METTL_API_URL).hostname != "127.0.0.1":
@@ -38,6 +39,7 @@ class Command(PortalCommand):
                 ]:
                     leftover.unlink()  # Of a first run that was cut short.
             sandbox = self.start_sandbox()
+            sandbox.faults.harsh = options["harsh"]
             try:
                 migrate()
                 if logins.exists():

@@ -16,6 +16,7 @@ class Command(PortalCommand):
 
     def add_arguments(self, parser: ArgumentParser) -> None:
         parser.add_argument("--port", type=int, default=8900)
+        parser.add_argument("--harsh", action="store_true", help="Play the harsher reading of each unknown.")
 
     def handle(self, **options: Any) -> None:
         stopping = threading.Event()
@@ -28,6 +29,7 @@ class Command(PortalCommand):
                 f"Port {options['port']} is already in use. Choose another with --port."
             ) from None
         try:
+            sandbox.faults.harsh = options["harsh"]
             sandbox.examunit.webhook_url = f"{settings.BASE_URL}/webhooks/examunit/"
             if not sandbox.mettl.assessments:
                 for kind in ("Free", "Paid"):
