@@ -260,7 +260,7 @@ if len(bytes(BROKER_SOCKET)) > 100:  # The limit of a socket's path.
     BROKER_SOCKET = Path(tempfile.gettempdir()) / f"portal-{os.getuid()}-{_digest}" / "broker.sock"
 WEB_WORKERS = int(number("WEB_WORKERS", 2, least=1))
 WEB_CONNECTIONS = 4096  # For each of them.
-WORKER_THREADS = {"urgent": 6, "events": 1, "routine": 4, "bulk": 3}
+WORKER_THREADS = {"urgent": 6, "events": 1, "routine": 4, "bulk": 3, "mail": 2}
 OUTBOX_WAKES_WORKERS = True
 HEARTBEAT_FILE = text("HEARTBEAT_FILE")
 

@@ -10,7 +10,7 @@ from datetime import timedelta
 from typing import Any
 
 from django.db import DatabaseError, connection
-from django.db.models import QuerySet
+from django.db.models import Q, QuerySet
 from django.utils import timezone
 
 from .models import Lock
@@ -47,9 +47,7 @@ def exclusive(name: str, *, patience: float = 10) -> Iterator[None]:
     """Run the block in one process at a time. Raises `NotYet` after waiting `patience` seconds."""
     Lock.objects.get_or_create(name=name)
     lease, deadline = uuid.uuid4(), time.monotonic() + patience
-    while not Lock.objects.filter(name=name, leased_until__lte=timezone.now()).update(
-        lease=lease, leased_until=timezone.now() + LEASE
-    ):
+    while not _take(name, lease):
         if time.monotonic() >= deadline:
             raise NotYet(f"Another change to {name} is under way. Try again in a moment.")
         time.sleep(0.05)
@@ -59,3 +57,11 @@ def exclusive(name: str, *, patience: float = 10) -> Iterator[None]:
             yield
     finally:
         held.update(lease=None, leased_until=timezone.now())
+
+
+def _take(name: str, lease: uuid.UUID) -> bool:
+    now, lock = timezone.now(), Lock.objects.filter(name=name)
+    if lock.filter(Q(lease=None) | Q(leased_until__lte=now)).update(lease=lease, leased_until=now + LEASE):
+        return True
+    lock.filter(leased_until__gt=now + 2 * LEASE).update(leased_until=now + LEASE)  # The clock was put back.
+    return False

@@ -10,10 +10,10 @@ from django.core.mail import EmailMessage
 from django.template.loader import render_to_string
 from django.utils import timezone, translation
 
-from .models import Job
+from .models import Job, Lane
 from .work import GiveUp, Work
 
-MAIL = Work("mail")
+MAIL = Work("mail", Lane.MAIL)
 
 
 def queue(to: str, subject: str, body: str) -> None:

@@ -8,6 +8,7 @@ class Lane(models.TextChoices):
     URGENT = "urgent"  # Someone is looking at a waiting page.
     ROUTINE = "routine"
     BULK = "bulk"
+    MAIL = "mail"
 
 
 class Job(models.Model):
@@ -20,6 +21,9 @@ class Job(models.Model):
     payload = models.JSONField(default=dict)
     created_at = models.DateTimeField(default=timezone.now)
     due_at = models.DateTimeField("next try", null=True, help_text="Empty once it was given up.")
+    timed_at = models.DateTimeField(
+        null=True, db_index=True, help_text="When its wait began. Empty if it waits for a fixed date."
+    )
     tries = models.PositiveIntegerField("failed tries", default=0)
     last_error = models.TextField(blank=True)
     lease = models.UUIDField(null=True, db_index=True)

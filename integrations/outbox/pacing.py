@@ -10,23 +10,31 @@ from .models import Pace
 
 #: Calls do not arrive as evenly as they leave, so they leave a little further apart.
 SLACK = 1.05
+#: A pause or a queue for turns that is longer than these was timed by a clock that has since been put back.
+LONGEST_PAUSE = timedelta(seconds=15)
+MOST_WAITING = 100
 
 
 def take_turn(name: str, per_second: float) -> bool:
     """Wait for the next free turn. Returns False, at once, while the vendor has asked for a pause."""
+    gap = timedelta(seconds=SLACK / per_second)
     with transaction.atomic():
         pace, _ = Pace.objects.select_for_update().get_or_create(name=name)
         now = timezone.now()
+        if pace.paused_until > now + LONGEST_PAUSE:
+            pace.paused_until = now
+        if pace.next_at > now + MOST_WAITING * gap:
+            pace.next_at = now
         if pace.paused_until > now:
             return False
         turn = max(now, pace.next_at)
-        pace.next_at = turn + timedelta(seconds=SLACK / per_second)
-        pace.save(update_fields=["next_at"])
+        pace.next_at = turn + gap
+        pace.save(update_fields=["next_at", "paused_until"])
     if turn == now:
         return True
-    time.sleep(max(0, (turn - timezone.now()).total_seconds()))
+    time.sleep(max(0, (turn - max(now, timezone.now())).total_seconds()))
     return not Pace.objects.filter(name=name, paused_until__gt=timezone.now()).exists()
 
 
 def pause(name: str, duration: timedelta) -> None:
-    Pace.objects.filter(name=name).update(paused_until=timezone.now() + duration)
+    Pace.objects.filter(name=name).update(paused_until=timezone.now() + min(duration, LONGEST_PAUSE))

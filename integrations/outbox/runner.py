@@ -14,10 +14,11 @@ from integrations.examunit import ExamUnitError
 from integrations.mettl import MettlError
 from integrations.redaction import redact
 
+from . import clock
 from .leases import LEASE, renewing
 from .models import Job, Lane
 from .waking import wake
-from .work import KINDS, GiveUp, NotYet, Outcome, Work
+from .work import KINDS, GiveUp, NotSoon, NotYet, Outcome, Work
 
 logger = logging.getLogger(__name__)
 
@@ -32,13 +33,16 @@ def due(lane: str) -> QuerySet[Job]:
 
 
 def run_next(lane: str) -> bool:
-    """Run the lane's oldest due job, with others of its group. Returns whether anything was due."""
+    """Run the lane's oldest due job, with others of its group. Returns whether to look again."""
     lease = uuid.uuid4()
     if not (jobs := _claim(lane, lease)):
-        return False
+        return clock.mend_jobs(lane)
     if due(lane).exists():
         wake(lane)  # Another thread can take those.
     work, held = KINDS[jobs[0].kind], Job.objects.filter(lease=lease)
+    if work.lane != lane:
+        _move_to_its_lane(work, held)
+        return True
     outcomes: Mapping[Job, Outcome]
     with renewing(held):
         try:
@@ -72,6 +76,13 @@ def _claim(lane: str, lease: uuid.UUID) -> list[Job]:
     return jobs
 
 
+def _move_to_its_lane(work: Work, held: QuerySet[Job]) -> None:
+    """Another version of the portal may have stored this kind in another lane."""
+    work.jobs().exclude(lane=work.lane).update(lane=work.lane)
+    held.update(lease=None, leased_until=None)
+    wake(work.lane)
+
+
 @transaction.atomic
 def _finish(work: Work, held: QuerySet[Job], outcomes: Mapping[Job, Outcome]) -> None:
     now = timezone.now()
@@ -85,7 +96,7 @@ def _finish(work: Work, held: QuerySet[Job], outcomes: Mapping[Job, Outcome]) ->
         if outcome is None:
             settled.delete()
         else:
-            settled.update(due_at=_next_try(work, outcome, tries, now))
+            settled.update(due_at=_next_try(work, outcome, tries, now), timed_at=now)
         error = _report(work, outcome) if isinstance(outcome, Exception) else ""
         jobs.update(lease=None, leased_until=None, tries=tries, last_error=error)
 
@@ -95,7 +106,8 @@ def _next_try(work: Work, outcome: datetime | Exception, tries: int, now: dateti
         return outcome
     if isinstance(outcome, GiveUp):
         return None
-    return now + min(timedelta(seconds=2 ** min(tries - 1, 20)), work.max_wait)
+    longest = outcome.max_wait if isinstance(outcome, NotSoon) else work.max_wait
+    return now + min(timedelta(seconds=2 ** min(tries - 1, 20)), longest)
 
 
 def _report(work: Work, error: Exception) -> str:

@@ -35,6 +35,8 @@ def beat(lane: str) -> None:
 
 
 def silent_lanes() -> list[str]:
-    recent = Tally.objects.filter(name__startswith="worker:", last_at__gte=timezone.now() - SILENT_AFTER)
+    now = timezone.now()
+    lately = now - SILENT_AFTER, now + SILENT_AFTER  # A beat from before the clock was put back is not one.
+    recent = Tally.objects.filter(name__startswith="worker:", last_at__range=lately)
     heard = set(recent.values_list("name", flat=True))
     return [lane for lane in Lane.values if f"worker:{lane}" not in heard]

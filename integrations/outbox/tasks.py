@@ -3,7 +3,7 @@ from functools import partial
 from celery import shared_task
 from django.db import close_old_connections
 
-from . import tallies
+from . import clock, tallies
 from .draining import drain_queue
 from .runner import run_next
 from .work import KINDS
@@ -12,6 +12,7 @@ from .work import KINDS
 @shared_task
 def drain(lane: str) -> None:
     drain_queue(lane, partial(run_next, lane))
+    clock.mend_jobs(lane)  # The runner does so only in a lane that is idle.
     tallies.beat(lane)
 
 

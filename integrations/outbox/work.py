@@ -28,6 +28,12 @@ class NotYet(Exception):
     """An expected reason to try again later."""
 
 
+class NotSoon(NotYet):
+    """A refusal that is likely to last, such as a quota. The waits grow past the kind's own limit."""
+
+    max_wait = timedelta(hours=1)
+
+
 @dataclass
 class Work:
     """A kind of job. Its handler may run more than once for one job, so it must be safe to repeat."""
@@ -70,7 +76,7 @@ class Work:
             batch_size=500,
             update_conflicts=True,
             unique_fields=["kind", "key"],
-            update_fields=["due_at", "payload", "owed_again"],
+            update_fields=["due_at", "timed_at", "payload", "owed_again"],
         )
         if jobs and at is None:
             wake(self.lane)
@@ -84,20 +90,23 @@ class Work:
         return jobs.filter(key__in=[str(key) for key in keys]) if keys else jobs
 
     def _job(self, key: object, group: object, at: datetime | None, payload: dict[str, Any]) -> Job:
+        now = timezone.now()
         return Job(
             kind=self.kind,
             key=str(key),
             group=str(group),
             lane=self.lane,
             payload=payload,
-            due_at=at or timezone.now(),
+            due_at=at or now,
+            timed_at=None if at else now,
             owed_again=True,
         )
 
 
 def retry(jobs: QuerySet[Job]) -> int:
     """Make jobs due now, given up or not."""
-    count = jobs.update(due_at=timezone.now(), owed_again=True)
+    now = timezone.now()
+    count = jobs.update(due_at=now, timed_at=now, owed_again=True)
     for lane in Lane:
         wake(lane)
     return count
