@@ -1,4 +1,4 @@
-"""Throw-away PostgreSQL and Redis servers on loopback, from the programs that are installed."""
+"""Throw-away PostgreSQL, PgBouncer and Redis servers on loopback, from the programs that are installed."""
 
 import os
 import shutil
@@ -7,7 +7,7 @@ import subprocess
 import tempfile
 import time
 import uuid
-from contextlib import suppress
+from contextlib import ExitStack, suppress
 from pathlib import Path
 from typing import Any, Self
 
@@ -26,7 +26,8 @@ def free_port() -> int:
 
 def _program(name: str, package: str) -> str:
     debian = sorted(Path("/usr/lib/postgresql").glob(f"*/bin/{name}"))
-    if not (found := shutil.which(name) or (str(debian[-1]) if debian else "")):
+    path = f"{os.environ.get('PATH', os.defpath)}:/usr/sbin"
+    if not (found := shutil.which(name, path=path) or (str(debian[-1]) if debian else "")):
         raise NotInstalled(f"{name} was not found: install {package}.")
     return found
 
@@ -73,6 +74,44 @@ class Postgres:
         user: dict[str, Any] = {"user": "nobody"} if os.geteuid() == 0 else {}
         data = f"--pgdata={self._folder}/data"
         subprocess.run([*command, data], check=True, cwd=self._folder, stdout=subprocess.DEVNULL, **user)
+
+
+class PgBouncer:
+    """In transaction mode, before every database of a server. Transactions take turns at its connections."""
+
+    def __init__(self, postgres: Postgres) -> None:
+        self.port, self.postgres, self._server = free_port(), postgres, _program("pgbouncer", "PgBouncer")
+
+    def __enter__(self) -> Self:
+        self._folder = Path(tempfile.mkdtemp(prefix="portal-pgbouncer-"))
+        (self._folder / "pgbouncer.ini").write_text(
+            f"[databases]\n* = host=127.0.0.1 port={self.postgres.port} user=portal\n"
+            f"[pgbouncer]\nlisten_addr = 127.0.0.1\nlisten_port = {self.port}\nunix_socket_dir =\n"
+            "auth_type = any\npool_mode = transaction\nserver_round_robin = 1\n"
+        )
+        user: dict[str, Any] = {"user": "nobody"} if os.geteuid() == 0 else {}  # It too refuses root.
+        if user:
+            shutil.chown(self._folder, "nobody")
+        self._process = subprocess.Popen([self._server, "--quiet", "pgbouncer.ini"], cwd=self._folder, **user)
+        for _ in range(200):
+            with suppress(OSError), socket.create_connection(("127.0.0.1", self.port)):
+                return self
+            time.sleep(0.05)
+        self.__exit__()
+        raise RuntimeError("PgBouncer did not start.")
+
+    def __exit__(self, *error: object) -> None:
+        self._process.kill()
+        self._process.wait()
+        shutil.rmtree(self._folder)
+
+    def before(self, url: str) -> str:
+        """That database's URL through the pooler, which is given three connections to it."""
+        url = url.replace(f":{self.postgres.port}/", f":{self.port}/")
+        with ExitStack() as clients:
+            for _ in range(3):
+                clients.enter_context(psycopg.connect(url)).execute("SELECT 1")
+        return url
 
 
 class Redis:

@@ -120,6 +120,8 @@ if "sqlite" in DATABASES["default"]["ENGINE"]:
     _options |= {"timeout": 20, "transaction_mode": "IMMEDIATE", "init_command": "PRAGMA journal_mode=WAL"}
 else:
     _options.setdefault("connect_timeout", 5)
+    # A pooler in transaction mode loses them between fetches. Django opens one even for a form's choices.
+    DATABASES["default"]["DISABLE_SERVER_SIDE_CURSORS"] = True
 DEFAULT_AUTO_FIELD = "django.db.models.BigAutoField"
 
 # Rate limits are counted here, so they hold across processes and do not depend on the broker.

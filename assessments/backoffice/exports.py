@@ -13,6 +13,8 @@ from assessments.attempts.visibility import status_of, visible_result
 from assessments.catalog.models import Offering
 from assessments.entitlements.models import Entitlement
 
+from .walking import walk
+
 COLUMNS = [
     *("email", "first_name", "last_name", "test", "attempt", "status"),
     *("marks", "max_marks", "percentage", "percentile", "passed"),
@@ -47,7 +49,7 @@ def result_rows(
     attempts = attempts.filter(**{name: value for name, value in filters.items() if value})
     attempts = attempts.select_related("user", "result", "entitlement").prefetch_related("offering")
     yield COLUMNS
-    for attempt in attempts.defer("result__sections", "result__answers").iterator(chunk_size=500):
+    for attempt in walk(attempts.defer("result__sections", "result__answers")):
         result = getattr(attempt, "result", None) if include_held else visible_result(attempt)
         marks: list[Any] = [None] * 5
         if result:

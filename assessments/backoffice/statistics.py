@@ -15,6 +15,8 @@ from assessments.attempts.visibility import best_or_latest
 from assessments.catalog.models import Offering
 from assessments.entitlements.models import Entitlement
 
+from .walking import walk
+
 
 @dataclass
 class Statistics:
@@ -69,8 +71,6 @@ def _counting_results(offering: Offering) -> Iterator[Result]:
     attempts = offering.attempts.filter(state=State.GRADED, hold="", clearance__in=clear).select_related(
         "result"
     )
-    for _, own in groupby(
-        attempts.order_by("user").iterator(chunk_size=500), lambda attempt: attempt.user_id
-    ):
+    for _, own in groupby(walk(attempts, by="user_id"), lambda attempt: attempt.user_id):
         if result := best_or_latest(offering, [attempt.result for attempt in own]):
             yield result

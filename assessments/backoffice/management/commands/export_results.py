@@ -1,5 +1,6 @@
 from argparse import ArgumentParser
 from datetime import date
+from tempfile import TemporaryFile
 from typing import Any
 
 from django.core.management import CommandError
@@ -26,5 +27,9 @@ class Command(PortalCommand):
         if options["slug"] and offering is None:
             raise CommandError(f"No test has the slug “{options['slug']}”.")
         filters = {name: options[name] for name in ("cohort", "since", "until", "include_held")}
-        for line in csv_lines(result_rows(offering, **filters)):
-            self.stdout.write(line, ending="")
+        # Nothing is written until all is read: in a pipeline, nobody sees the status of a failure.
+        with TemporaryFile("w+", encoding="utf-8", newline="") as whole:
+            whole.writelines(csv_lines(result_rows(offering, **filters)))
+            whole.seek(0)
+            for line in whole:
+                self.stdout.write(line, ending="")
