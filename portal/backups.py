@@ -13,6 +13,8 @@ from django.conf import settings
 from django.core.management import CommandError
 from django.db import connection
 
+from .emptiness import drop_tables, is_empty
+
 
 def back_up(target: Path) -> None:
     """Safe while the portal runs. The database goes first, so that every report that it names exists."""
@@ -34,7 +36,7 @@ def back_up(target: Path) -> None:
 
 
 def restore(source: Path) -> None:
-    if connection.introspection.table_names():
+    if not is_empty(connection):
         raise CommandError("The database is not empty. Restore into a new DATA_DIR, or a new database.")
     with tempfile.TemporaryDirectory(dir=settings.DATA_DIR) as scratch:
         try:
@@ -52,6 +54,7 @@ def restore(source: Path) -> None:
             with closing(sqlite3.connect(dump)) as copy:
                 copy.backup(connection.connection)
         else:
+            drop_tables(connection)
             _postgres("pg_restore", "--no-owner", "--no-privileges", "--single-transaction", str(dump))
 
 
