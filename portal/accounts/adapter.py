@@ -1,5 +1,6 @@
 from types import SimpleNamespace
 from typing import Any
+from urllib.parse import urlsplit
 
 from allauth.account.adapter import DefaultAccountAdapter
 from allauth.account.models import EmailAddress
@@ -12,11 +13,18 @@ from integrations.outbox import mail
 from .models import User
 
 
+def _public(link: str) -> str:
+    """allauth builds its links on the request's Host header, which a proxy may have replaced."""
+    return settings.BASE_URL + urlsplit(link)._replace(scheme="", netloc="").geturl()
+
+
 class AccountAdapter(DefaultAccountAdapter):
     def send_mail(self, template_prefix: str, email: str, context: dict[str, Any]) -> None:
         """Through the outbox, so that a mail server's outage neither fails the page nor loses the mail."""
         site = SimpleNamespace(name=settings.SITE_NAME, domain=settings.BASE_URL)
-        message = self.render_mail(template_prefix, email, {**context, "email": email, "current_site": site})
+        links = {name: _public(link) for name, link in context.items() if name.endswith("_url")}
+        context = {**context, **links, "email": email, "current_site": site}
+        message = self.render_mail(template_prefix, email, context)
         mail.queue(email, message.subject, message.body)
 
     def _get_login_attempts_cache_key(self, request: HttpRequest, **credentials: str) -> str:
