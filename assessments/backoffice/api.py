@@ -5,12 +5,13 @@ from typing import Annotated, Any
 from uuid import UUID
 
 from django.conf import settings
+from django.core.exceptions import RequestDataTooBig, TooManyFieldsSent
 from django.db.models import Q, QuerySet
 from django.http import HttpRequest, HttpResponse
 from django.utils import timezone
 from ninja import NinjaAPI, Query, Schema, Status
 from ninja.errors import HttpError
-from ninja.pagination import paginate
+from ninja.pagination import LimitOffsetPagination, paginate
 from ninja.security import HttpBearer
 from pydantic import AwareDatetime, BaseModel, ConfigDict, Field, StringConstraints
 
@@ -45,6 +46,27 @@ api = NinjaAPI(
 
 class Problem(Schema):
     detail: str
+
+
+class Mistake(Schema):
+    type: str
+    loc: list[str | int] = Field(description="Where it is: the body or the query, then the field.")
+    msg: str
+
+
+class Invalid(Schema):
+    detail: list[Mistake]
+
+
+#: What any call can answer, besides its own statuses.
+FAILURES = {400: Problem, 401: Problem, 422: Invalid, 500: None}
+
+
+class Pages(LimitOffsetPagination):
+    """Ninja's own takes any offset, and a database does not."""
+
+    class Input(LimitOffsetPagination.Input):
+        offset: int = Field(0, ge=0, le=settings.NINJA_PAGINATION_MAX_OFFSET)
 
 
 class Grant(BaseModel):
@@ -106,6 +128,8 @@ class ResultOut(Schema):
 
 
 @api.exception_handler(Refusal)
+@api.exception_handler(RequestDataTooBig)
+@api.exception_handler(TooManyFieldsSent)
 def refused(request: HttpRequest, error: Any) -> HttpResponse:
     return api.create_response(request, {"detail": str(error)}, status=400)
 
@@ -125,7 +149,7 @@ def index(request: HttpRequest) -> dict[str, str]:
     return {"openapi": f"{settings.BASE_URL}/api/openapi.json"}
 
 
-@api.post("/entitlements", response={200: EntitlementOut, 201: EntitlementOut, 400: Problem})
+@api.post("/entitlements", response={200: EntitlementOut, 201: EntitlementOut, **FAILURES})
 def grant(request: HttpRequest, order: Grant) -> Status[Entitlement]:
     """201 when it is new, 200 when the order is known. A refunded order stays revoked."""
     terms = order.model_dump(exclude={"email", "test"}, exclude_unset=True)
@@ -133,7 +157,7 @@ def grant(request: HttpRequest, order: Grant) -> Status[Entitlement]:
     return Status(201 if created else 200, entitlement)
 
 
-@api.post("/entitlements/revoke", response={200: list[EntitlementOut], 404: Problem})
+@api.post("/entitlements/revoke", response={200: list[EntitlementOut], 404: Problem, **FAILURES})
 def revoke(request: HttpRequest, refund: Refund) -> list[Entitlement]:
     """Revoke what an order granted. It is safe to repeat."""
     if not (entitlements := list(_entitlements(refund))):
@@ -143,14 +167,14 @@ def revoke(request: HttpRequest, refund: Refund) -> list[Entitlement]:
     return entitlements
 
 
-@api.get("/entitlements", response=list[EntitlementOut])
-@paginate
+@api.get("/entitlements", response={200: list[EntitlementOut], **FAILURES})
+@paginate(Pages)
 def entitlements(request: HttpRequest, search: Query[Search]) -> QuerySet[Entitlement]:
     return _entitlements(search)
 
 
-@api.get("/results", response=list[ResultOut])
-@paginate
+@api.get("/results", response={200: list[ResultOut], 403: Problem, **FAILURES})
+@paginate(Pages)
 def results(request: Any, search: Query[Search]) -> QuerySet[Attempt]:
     """Released results only, in the order of their release."""
     if not request.auth.reads_results:
