@@ -113,6 +113,11 @@ class Offering(models.Model):
     counting = models.CharField("what counts", max_length=10, choices=Counting, default=Counting.BEST)
     release = models.CharField("release results", max_length=10, choices=Release, default=Release.AT_ONCE)
     release_at = models.DateTimeField("release date", null=True, blank=True)
+    reviews_mettl_flags = models.BooleanField(
+        "review what Mettl flags",
+        default=True,
+        help_text="A test that Mettl stopped, or whose credibility it rates low, waits for a reviewer.",
+    )
 
     proctoring = models.CharField(max_length=20, choices=Proctoring, blank=True)
     always_review = models.BooleanField("review every attempt", default=False)

@@ -109,6 +109,11 @@ class Attempt(models.Model):
     reopened_at = models.DateTimeField(null=True)
     has_expired = models.BooleanField(default=False)
     was_stopped = models.BooleanField(default=False)
+    stop_reason = models.TextField(blank=True, help_text="In Mettl's words, as are the next two.")
+    credibility = models.TextField(blank=True)
+    plagiarism = models.TextField(blank=True)
+    flags = models.JSONField(default=list, help_text="Its own. A proctoring session has more.")
+    obstacle = models.CharField(max_length=20, blank=True, help_text="Why Mettl does not let it go on.")
 
     hold = models.CharField(max_length=20, choices=Hold, blank=True)
     clearance = models.CharField(max_length=20, choices=Clearance, default=Clearance.NOT_NEEDED)

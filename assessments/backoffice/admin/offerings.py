@@ -47,7 +47,10 @@ class OfferingAdmin(AuditedAdmin[Offering]):
         (None, {"fields": ["schedule", "slug", "title", "is_published"]}),
         ("Access", {"fields": ["is_paid", "purchase_url", "may_close"]}),
         ("Attempts", {"fields": ["attempts_allowed", "retake_wait_hours", "counting"]}),
-        ("Results", {"fields": ["pass_mark", "gives_certificate", "release", "release_at"]}),
+        (
+            "Results",
+            {"fields": ["pass_mark", "gives_certificate", "release", "release_at", "reviews_mettl_flags"]},
+        ),
         (
             "Proctoring",
             {
