@@ -1,19 +1,23 @@
 """Mail as owed work. A mail is sent at least once; a repeat carries the same Message-ID."""
 
-import smtplib
 import uuid
+from datetime import timedelta
 from typing import Any
 from urllib.parse import urlsplit
 
 from django.conf import settings
 from django.core.mail import EmailMessage
+from django.core.mail.message import sanitize_address
 from django.template.loader import render_to_string
 from django.utils import timezone, translation
 
+from . import smtp
 from .models import Job, Lane
-from .work import GiveUp, Work
+from .work import GiveUp, NotSoon, NotYet, Work
 
 MAIL = Work("mail", Lane.MAIL)
+#: Long enough for a daily quota and a weekend. The tries are for a mail that no worker saw in that time.
+PATIENCE, FEWEST_TRIES = timedelta(days=3), 10
 
 
 def queue(to: str, subject: str, body: str) -> None:
@@ -45,8 +49,23 @@ def send(job: Job) -> None:
         headers={"Message-ID": f"<{job.key}@{urlsplit(settings.BASE_URL).hostname}>"},
     )
     try:
-        message.send()
-    except smtplib.SMTPRecipientsRefused as error:
-        if all(code >= 500 for code, _ in error.recipients.values()):
-            raise GiveUp(f"The mail server refuses the address {job.payload['to']}.") from None
-        raise
+        sanitize_address(job.payload["to"], settings.DEFAULT_CHARSET)
+    except ValueError as error:
+        raise GiveUp(f"No mail can be sent to this address. {error}") from None
+    try:
+        smtp.deliver(message)
+    except OSError as error:
+        raise _failure(job, error) from None
+    finally:
+        if not MAIL.jobs().filter(lane=MAIL.lane, due_at__lte=timezone.now(), lease=None).exists():
+            smtp.hang_up()
+
+
+def _failure(job: Job, error: OSError) -> Exception:
+    refusal = smtp.refusal_in(error)
+    if refusal and refusal.blames_the_address:
+        return GiveUp(f"The mail server refuses the address {job.payload['to']}: {refusal}")
+    reason = f"The mail server says: {refusal}" if refusal else f"The mail server fails: {error}"
+    if job.tries >= FEWEST_TRIES and timezone.now() - job.created_at > PATIENCE:
+        return GiveUp(f"Given up after {PATIENCE.days} days. {reason}")
+    return NotSoon(reason) if refusal else NotYet(reason)
