@@ -4,7 +4,7 @@ import warnings
 from pathlib import Path
 
 from celery import Celery, signals
-from celery.exceptions import SecurityWarning
+from celery.exceptions import CPendingDeprecationWarning, SecurityWarning
 from django.conf import settings
 
 from integrations.outbox.waking import EXPIRY_SECONDS, task_for
@@ -13,6 +13,8 @@ os.environ.setdefault("DJANGO_SETTINGS_MODULE", "portal.settings")
 
 # Celery warns of root because of pickled messages, and we accept only JSON.
 warnings.filterwarnings("ignore", category=SecurityWarning)
+# Whenever the broker is lost, it warns about tasks that are acknowledged late. We have none.
+warnings.filterwarnings("ignore", r"\s*In Celery 5\.1", CPendingDeprecationWarning)
 
 SWEEP_SECONDS = 2
 

@@ -55,6 +55,7 @@ def _tallies() -> Iterator[Metric]:
     silence = GaugeMetricFamily(
         "portal_worker_silence_seconds", "Since a worker was heard.", labels=["queue"]
     )
+    failures = 0
     for tally in Tally.objects.order_by("name"):
         match tally.name.split(":"):
             case ["call", *labels]:
@@ -62,5 +63,8 @@ def _tallies() -> Iterator[Metric]:
             case ["refused", *labels]:
                 refused.add_metric(labels, tally.count)
             case ["worker", *labels]:
-                silence.add_metric(labels, (timezone.now() - tally.last_at).total_seconds())
+                silence.add_metric(labels, abs(timezone.now() - tally.last_at).total_seconds())
+            case ["failed", *_]:
+                failures += tally.count
+    yield CounterMetricFamily("portal_server_errors", "Requests that ended in an error.", value=failures)
     yield from (calls, refused, silence)

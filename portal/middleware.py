@@ -20,6 +20,7 @@ def machine_routes(get_response: View) -> View:
             match = resolve(request.path_info, "portal.machine_urls")
         except Resolver404:
             return HttpResponseNotFound("There is no such endpoint.", content_type="text/plain")
+        request.resolver_match = match
         return match.func(request, **match.kwargs)
 
     return middleware

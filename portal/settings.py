@@ -279,10 +279,13 @@ CELERY_WORKER_PREFETCH_MULTIPLIER = 0
 CELERY_WORKER_ENABLE_REMOTE_CONTROL = False
 CELERY_WORKER_HIJACK_ROOT_LOGGER = CELERY_WORKER_REDIRECT_STDOUTS = False
 CELERY_DB_REUSE_MAX = 10**9  # Otherwise Celery reconnects for every task. Tasks drop stale connections.
-CELERY_BEAT_SCHEDULER = "celery.beat:Scheduler"  # In memory: the times that matter are rows.
+CELERY_BEAT_SCHEDULER = "portal.beat:Scheduler"
 
 # Logs
 
+SENTRY_DSN = text("SENTRY_DSN")
+if SENTRY_DSN and not re.fullmatch(r"https?://\w+(:\w+)?@[\w.-]+(:\d{1,5})?(/[\w.-]+)*/\d+", SENTRY_DSN):
+    raise ImproperlyConfigured("SENTRY_DSN must be an address such as https://key@sentry.example.org/1.")
 REDACTED_VALUES = [
     value
     for value in [
@@ -295,10 +298,11 @@ REDACTED_VALUES = [
         *EXAMUNIT_WEBHOOK_SECRETS,
         METRICS_TOKEN,
         text("OIDC_CLIENT_SECRET"),
+        vars().get("EMAIL_HOST_PASSWORD") or "",
     ]
     if len(value) >= 8
 ]
-LOGGING = {
+LOGGING: dict[str, Any] = {
     "version": 1,
     "disable_existing_loggers": False,  # Otherwise the worker's errors are hidden.
     "formatters": {
@@ -307,7 +311,16 @@ LOGGING = {
             "format": "%(asctime)s %(levelname)s %(name)s: %(message)s",
         }
     },
-    "handlers": {"console": {"class": "logging.StreamHandler", "formatter": "plain"}},
+    # One for each handler, because a filter remembers what it has let through.
+    "filters": {handler: {"()": "portal.logs.OnceAMinute"} for handler in ("console", "sentry")},
+    "handlers": {"console": {"class": "logging.StreamHandler", "formatter": "plain", "filters": ["console"]}},
     "root": {"handlers": ["console"], "level": "WARNING"},
     "loggers": {"django": {"handlers": [], "level": "WARNING"}},
 }
+if SENTRY_DSN:
+    LOGGING["handlers"]["sentry"] = {
+        "()": "portal.sentry.SentryHandler",
+        "dsn": SENTRY_DSN,
+        "filters": ["sentry"],
+    }
+    LOGGING["root"]["handlers"].append("sentry")

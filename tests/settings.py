@@ -10,7 +10,18 @@ _folder = tempfile.mkdtemp(prefix="portal-tests-")
 atexit.register(shutil.rmtree, _folder, ignore_errors=True)
 for _name in [*os.environ]:
     if _name.startswith(
-        ("METTL_", "EXAMUNIT_", "OIDC_", "SITE_", "S3_", "EMAIL_", "REDIS_", "BASE_URL", "TIME_ZONE")
+        (
+            "METTL_",
+            "EXAMUNIT_",
+            "OIDC_",
+            "SITE_",
+            "S3_",
+            "EMAIL_",
+            "REDIS_",
+            "SENTRY_",
+            "BASE_URL",
+            "TIME_ZONE",
+        )
     ):
         del os.environ[_name]
 os.environ.update(ENV_FILE=os.devnull, DATA_DIR=_folder, DATABASE_URL="")

@@ -5,9 +5,10 @@ from collections.abc import Callable
 from datetime import timedelta
 
 from django.db import transaction
-from django.db.models import QuerySet
+from django.db.models import Max, QuerySet
 from django.utils import timezone
 
+from integrations.outbox.clock import TOLERANCE
 from integrations.outbox.waking import EVENTS, wake
 from integrations.redaction import redact
 
@@ -33,7 +34,23 @@ def handles(source: Source) -> Callable[[Handler], Handler]:
 
 def process_next() -> bool:
     """Process one batch of each source. Returns whether anything was due."""
-    return sum(map(_process_batch, Source)) > 0
+    return sum(map(_process_batch, Source)) > 0 or _mend_clock()
+
+
+def _mend_clock() -> bool:
+    """Make due the events that would wait longer than any should, because the clock was put back."""
+    now = timezone.now()
+    waiting = Event.objects.filter(due_at__gt=now + TOLERANCE)
+    too_long = [
+        tries
+        for tries, latest in waiting.values_list("tries").annotate(Max("due_at"))
+        if latest > now + TOLERANCE + _wait(tries)
+    ]
+    return bool(too_long and waiting.filter(tries__in=too_long).update(due_at=now))
+
+
+def _wait(tries: int) -> timedelta:
+    return timedelta(seconds=2**tries if 0 < tries < MAX_TRIES else 0)
 
 
 def _process_batch(source: Source) -> int:
@@ -68,7 +85,7 @@ def _fail(event: Event, error: Exception) -> None:
     logger.error("Event %s failed", event.pk, exc_info=error)
     event.tries += 1
     event.last_error = redact(f"{type(error).__name__}: {error}")
-    event.due_at = timezone.now() + timedelta(seconds=2**event.tries) if event.tries < MAX_TRIES else None
+    event.due_at = timezone.now() + _wait(event.tries) if event.tries < MAX_TRIES else None
     event.save(update_fields=["tries", "last_error", "due_at"])
 
 

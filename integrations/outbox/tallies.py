@@ -10,6 +10,8 @@ from .models import Lane, Tally
 
 SILENT_AFTER = timedelta(seconds=60)
 BEAT_SECONDS = 5
+#: Begins the name of each counter of requests that ended in an error.
+FAILED = "failed:"
 _last_beats: dict[str, float] = {}
 
 
