@@ -25,6 +25,7 @@ class Job(models.Model):
         null=True, db_index=True, help_text="When its wait began. Empty if it waits for a fixed date."
     )
     tries = models.PositiveIntegerField("failed tries", default=0)
+    failing_since = models.DateTimeField(null=True)
     last_error = models.TextField(blank=True)
     lease = models.UUIDField(null=True, db_index=True)
     leased_until = models.DateTimeField(null=True)

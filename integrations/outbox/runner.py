@@ -4,7 +4,7 @@ import logging
 import uuid
 from collections import defaultdict
 from collections.abc import Mapping
-from datetime import datetime, timedelta
+from datetime import datetime
 
 from django.db import transaction
 from django.db.models import Q, QuerySet
@@ -17,8 +17,9 @@ from integrations.redaction import redact
 from . import clock
 from .leases import LEASE, renewing
 from .models import Job, Lane
+from .patience import wait_after
 from .waking import wake
-from .work import KINDS, GiveUp, NotSoon, NotYet, Outcome, Work
+from .work import KINDS, GiveUp, NotYet, Outcome, Work
 
 logger = logging.getLogger(__name__)
 
@@ -86,28 +87,33 @@ def _move_to_its_lane(work: Work, held: QuerySet[Job]) -> None:
 @transaction.atomic
 def _finish(work: Work, held: QuerySet[Job], outcomes: Mapping[Job, Outcome]) -> None:
     now = timezone.now()
-    alike: dict[tuple[Outcome, int], list[int]] = defaultdict(list)
+    alike: dict[tuple[Outcome, int, datetime | None], list[int]] = defaultdict(list)
     for job, outcome in outcomes.items():
         again = now + work.every if outcome is None and work.every else outcome
-        alike[again, job.tries + 1 if isinstance(outcome, Exception) else 0].append(job.pk)
-    for (outcome, tries), ids in alike.items():
+        if isinstance(outcome, Exception):
+            alike[outcome, job.tries + 1, job.failing_since or now].append(job.pk)
+        else:
+            alike[again, 0, None].append(job.pk)
+    for (outcome, tries, since), ids in alike.items():
         jobs = held.filter(pk__in=ids)
         settled = jobs.filter(owed_again=False)
         if outcome is None:
             settled.delete()
         else:
-            settled.update(due_at=_next_try(work, outcome, tries, now), timed_at=now)
+            due_at = _next_try(work, outcome, tries, since or now, now)
+            settled.update(due_at=due_at, timed_at=now, failing_since=since)
         error = _report(work, outcome) if isinstance(outcome, Exception) else ""
         jobs.update(lease=None, leased_until=None, tries=tries, last_error=error)
 
 
-def _next_try(work: Work, outcome: datetime | Exception, tries: int, now: datetime) -> datetime | None:
+def _next_try(
+    work: Work, outcome: datetime | Exception, tries: int, since: datetime, now: datetime
+) -> datetime | None:
     if isinstance(outcome, datetime):
         return outcome
     if isinstance(outcome, GiveUp):
         return None
-    longest = outcome.max_wait if isinstance(outcome, NotSoon) else work.max_wait
-    return now + min(timedelta(seconds=2 ** min(tries - 1, 20)), longest)
+    return now + wait_after(work, outcome, tries, now - since)
 
 
 def _report(work: Work, error: Exception) -> str:

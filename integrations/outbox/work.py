@@ -43,6 +43,7 @@ class Work:
     batch: int = 1
     max_wait: timedelta = timedelta(minutes=2)
     every: timedelta | None = None
+    first_wait: timedelta = timedelta(seconds=1)
     run: BatchHandler = field(init=False, repr=False)
 
     def __post_init__(self) -> None:
@@ -76,7 +77,7 @@ class Work:
             batch_size=500,
             update_conflicts=True,
             unique_fields=["kind", "key"],
-            update_fields=["due_at", "timed_at", "payload", "owed_again"],
+            update_fields=["due_at", "timed_at", "payload", "failing_since", "owed_again"],
         )
         if jobs and at is None:
             wake(self.lane)
@@ -106,7 +107,7 @@ class Work:
 def retry(jobs: QuerySet[Job]) -> int:
     """Make jobs due now, given up or not."""
     now = timezone.now()
-    count = jobs.update(due_at=now, timed_at=now, owed_again=True)
+    count = jobs.update(due_at=now, timed_at=now, failing_since=None, owed_again=True)
     for lane in Lane:
         wake(lane)
     return count
