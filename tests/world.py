@@ -11,6 +11,7 @@ from datetime import time, timedelta
 from unittest import mock
 from urllib.parse import urlsplit
 
+import pytest
 from django.contrib.auth.models import Group
 from django.core import mail
 from django.core.management import call_command
@@ -31,10 +32,15 @@ from integrations.outbox.work import KINDS
 from portal.accounts.models import User
 
 PASSWORD = "a long test password"
+SIGN_IN_PAGES = ("/accounts/login/", "/accounts/reauthenticate/", "/admin/login/")
 
 
 def text_of(response):
     return " ".join(html.unescape(re.sub(r"<[^>]*>", " ", response.content.decode())).split())
+
+
+def asks_to_sign_in(response):
+    return urlsplit(response.get("Location", "")).path.startswith(SIGN_IN_PAGES)
 
 
 def command(*arguments):
@@ -82,12 +88,31 @@ def at_once(*calls):
 
 
 class Person(Client):
-    """A signed-in browser."""
+    """A browser that stays signed in however far the clock moves.
+
+    A sign-in page shows no marks and changes nothing, so a test that met one would prove nothing. Being sent
+    to one fails the test, unless it asks with `is_sent_to_sign_in` or sets `may_be_sent_to_sign_in`.
+    """
+
+    may_be_sent_to_sign_in = False
 
     def __init__(self, user):
         super().__init__()
         self.user, self.email = user, user.email
         self.force_login(user)
+        session = self.session
+        session.set_expiry(timedelta(days=100 * 365))
+        session.save()
+
+    def request(self, **request):
+        response = super().request(**request)
+        if asks_to_sign_in(response) and not self.may_be_sent_to_sign_in:
+            pytest.fail(f"{self.email} was sent from {request['PATH_INFO']} to {response['Location']}")
+        return response
+
+    def is_sent_to_sign_in(self, path="/"):
+        with mock.patch.object(self, "may_be_sent_to_sign_in", True):
+            return asks_to_sign_in(self.get(path))
 
     def read(self, target="/"):
         response = self.get(target if isinstance(target, str) else target.get_absolute_url(), follow=True)

@@ -141,7 +141,11 @@ def site(world, settings, tmp_path):
     uploads.upload("roster.csv", b"email,test\n", by=people[ADMIN].user, date_order="", notify=False)
     queue("spare@example.org", "Owed", "A job.")
     assert Group.objects.count() == 2
-    return people, attempt
+    signed_in = [person for role, person in people.items() if role != STRANGER]
+    for person in signed_in:
+        person.may_be_sent_to_sign_in = True  # That is how a route refuses.
+    yield people, attempt
+    assert not any(person.is_sent_to_sign_in() for person in signed_in)
 
 
 def path_of(route, attempt):

@@ -86,7 +86,7 @@ def test_an_erasure_is_tried_until_it_is_done(world):
 
     ask_and_confirm(world, asha)
     assert "did not answer" in world.admin().read("/admin/backoffice/erasure/")
-    assert asha.get("/").status_code == 302
+    assert asha.is_sent_to_sign_in()
     for _ in range(2):
         world.later(seconds=5)
 
