@@ -1,10 +1,12 @@
 """What the portal has yet to do."""
 
+import time
+
 from .stage import Stage
 
 #: A recurring job has no key, and like a schedule's sweep it is always there.
 JOBS = """
-    SELECT kind, key, last_error FROM outbox_job
+    SELECT id, kind, key, last_error FROM outbox_job
     WHERE (key <> '' AND kind <> 'attempts.sweep') OR tries > 0 OR due_at IS NULL
         OR due_at < now() - interval '5 seconds'
 """
@@ -16,13 +18,33 @@ ATTEMPTS = """
 
 
 def backlog(stage: Stage) -> list[str]:
+    return list(_outstanding(stage).values())
+
+
+def stuck(stage: Stage, seconds: float) -> list[str]:
+    """What is outstanding at every look for this long.
+
+    One look is not enough: recurring work owes jobs on a site that has caught up, and each takes a moment.
+    """
+    left, deadline = _outstanding(stage), time.monotonic() + seconds
+    while left and time.monotonic() < deadline:
+        time.sleep(0.25)
+        left = {row: line for row, line in _outstanding(stage).items() if row in left}
+    return list(left.values())
+
+
+def _outstanding(stage: Stage) -> dict[tuple[str, object], str]:
     # In the order in which work flows, so that none can slip between two of the questions.
     undelivered = stage.sandbox.courier.pending
     events, jobs, attempts = stage.query(EVENTS), stage.query(JOBS), stage.query(ATTEMPTS)
     undelivered = undelivered or stage.sandbox.courier.pending
-    return [
-        *([f"The sandbox has yet to deliver {undelivered} events."] if undelivered else []),
-        *(f"Event {row.id} ({row.kind}) is not processed. {row.last_error}".strip() for row in events),
-        *(f"Job {row.kind} {row.key} is not done. {row.last_error}".strip() for row in jobs),
-        *(f"{row.email} has an attempt that is still {row.state}." for row in attempts),
-    ]
+    lines: dict[tuple[str, object], str] = {}
+    if undelivered:
+        lines["sandbox", ""] = f"The sandbox has yet to deliver {undelivered} events."
+    for row in events:
+        lines["event", row.id] = f"Event {row.id} ({row.kind}) is not processed. {row.last_error}".strip()
+    for row in jobs:
+        lines["job", row.id] = f"Job {row.kind} {row.key} is not done. {row.last_error}".strip()
+    for row in attempts:
+        lines["attempt", row.email] = f"{row.email} has an attempt that is still {row.state}."
+    return lines

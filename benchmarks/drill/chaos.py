@@ -17,6 +17,7 @@ from .stopwatch import Stopwatch
 
 ROUND_SECONDS = 25
 MAIL_OUTAGE_SECONDS = 6
+MAIL_HANG_SECONDS = 22  # Longer than the portal waits for an answer.
 VENDOR_FAULTS = {
     "latency": 0.15,
     "drop_rate": 0.05,
@@ -68,8 +69,21 @@ class Chaos:
             while not self._has_mail_failed() and time.monotonic() < deadline and not self.stop.wait(0.5):
                 pass
             self.stop.wait(MAIL_OUTAGE_SECONDS)
+            self.stage.mailbox.is_hanging = not number
             self.stage.mailbox.start()
             self.done["mail server stopped"] += 1
+            if not number:
+                self._hang_mail()
+
+    def _hang_mail(self) -> None:
+        """The mails that met the outage are tried again, so one is sure to come."""
+        mailbox, deadline = self.stage.mailbox, time.monotonic() + 3 * ROUND_SECONDS
+        while not mailbox.kept_waiting and time.monotonic() < deadline and not self.stop.wait(0.5):
+            pass
+        if mailbox.kept_waiting:
+            self.stop.wait(MAIL_HANG_SECONDS)
+            self.done["mail server hung"] += 1
+        mailbox.is_hanging = False
 
     def _has_mail_failed(self) -> bool:
         with suppress(psycopg.OperationalError):

@@ -1,5 +1,6 @@
-"""A mail server that keeps what it is sent, and that can be stopped and started again."""
+"""A mail server that keeps what it is sent, and that can hang, stop and start again."""
 
+import asyncio
 from dataclasses import dataclass
 from email import message_from_bytes, policy
 from typing import Any
@@ -20,6 +21,7 @@ class Mailbox:
     def __init__(self) -> None:
         self.port = free_port()
         self.received: list[Mail] = []
+        self.is_hanging, self.kept_waiting = False, 0
         self._server: Controller | None = None
 
     def start(self) -> None:
@@ -32,6 +34,9 @@ class Mailbox:
         self._server = None
 
     async def handle_DATA(self, server: object, session: object, envelope: Any) -> str:
+        self.kept_waiting += self.is_hanging
+        while self.is_hanging:  # Cancelled if the sender gives up.
+            await asyncio.sleep(0.1)
         message = message_from_bytes(envelope.content, policy=policy.default)
         self.received += [Mail(to, message["Message-ID"], message.get_content()) for to in envelope.rcpt_tos]
         return "250 OK"

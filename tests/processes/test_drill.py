@@ -4,8 +4,9 @@ from contextlib import contextmanager
 
 import pytest
 
-from benchmarks.drill.audit import CHECKS, audit
+from benchmarks.drill.audit import CHECKS, audit, progress
 from benchmarks.drill.audit.evidence import Evidence
+from benchmarks.drill.backlog import backlog
 from benchmarks.drill.running import run
 from benchmarks.drill.stage import Stage
 from tests.conftest import installed
@@ -13,6 +14,13 @@ from tests.conftest import installed
 pytestmark = pytest.mark.processes
 RELEASED = "(SELECT min(id) FROM attempts_attempt WHERE released_at IS NOT NULL)"
 HELD = "(SELECT min(id) FROM attempts_attempt WHERE state = 'graded' AND hold = 'revoked')"
+#: As a sweep owes it, for a schedule that nobody waits on.
+OWE_REGISTRATION = """
+    INSERT INTO outbox_job
+        (kind, key, "group", lane, payload, created_at, due_at, tries, last_error, owed_again)
+    SELECT 'attempts.register', min(id), '', 'urgent', '{}', now(), now() + interval '2 s', 0, '', true
+    FROM catalog_schedule ON CONFLICT (kind, key) DO UPDATE SET due_at = excluded.due_at
+"""
 #: The check that must notice, words of its finding, and the loss.
 LOSSES = [
     (
@@ -64,15 +72,23 @@ def noticed(day, claim, words):
     assert findings(), claim
 
 
-def test_a_short_drill_loses_nothing_and_its_audit_finds_planted_losses(tmp_path):
+def test_a_short_drill_loses_nothing_and_its_audit_finds_planted_losses(tmp_path, monkeypatch):
     with installed(Stage, folder=tmp_path) as stage:
         day = run(stage, size=24, seed=1)
 
         assert audit(day) == {claim: [] for claim in CHECKS}
-        assert len(day.faults) == 8
+        assert len(day.faults) == 9
+
+        stage.query(OWE_REGISTRATION)
+        assert any("attempts.register" in line for line in backlog(stage))
+        assert not list(progress.nothing_is_stuck(Evidence(day)))
 
         for name in stage.workers:  # They would repair some of it.
             stage.portal.kill(name)
+        monkeypatch.setattr(progress, "STUCK_SECONDS", 1)
+        stage.query("DELETE FROM outbox_job WHERE kind = 'attempts.register'")
+        with noticed(day, "Nothing is stuck", "Job attempts.register"):
+            stage.query(OWE_REGISTRATION)
         with noticed(day, "No mail is lost", "was not told"):
             stage.mailbox.received.clear()
         with noticed(day, "Interrupted work resumes within 60 s", "resumed 61 s after"):

@@ -2,16 +2,17 @@
 
 from collections.abc import Iterator
 
-from ..backlog import backlog
+from ..backlog import stuck
 from .evidence import Evidence
 
 RESUME_SECONDS = 60
+STUCK_SECONDS = 15
 
 
 def nothing_is_stuck(evidence: Evidence) -> Iterator[str]:
     yield from (f"{s.email} ({s.role}) {s.trouble}." for s in evidence.day.students if s.trouble)
     yield from (f"The process “{name}” ended by itself." for name in evidence.stage.dead_processes())
-    yield from backlog(evidence.stage)
+    yield from stuck(evidence.stage, STUCK_SECONDS)
 
 
 def work_resumed(evidence: Evidence) -> Iterator[str]:
