@@ -4,7 +4,7 @@ import warnings
 from pathlib import Path
 
 from celery import Celery, signals
-from celery.exceptions import CPendingDeprecationWarning, SecurityWarning
+from celery.exceptions import SecurityWarning
 from django.conf import settings
 
 from integrations.outbox.waking import EXPIRY_SECONDS, task_for
@@ -13,8 +13,6 @@ os.environ.setdefault("DJANGO_SETTINGS_MODULE", "portal.settings")
 
 # Celery warns of root because of pickled messages, and we accept only JSON.
 warnings.filterwarnings("ignore", category=SecurityWarning)
-# Whenever the broker is lost, it warns about tasks that are acknowledged late. We have none.
-warnings.filterwarnings("ignore", r"\s*In Celery 5\.1", CPendingDeprecationWarning)
 
 SWEEP_SECONDS = 2
 
@@ -22,6 +20,8 @@ app = Celery("portal")
 app.config_from_object("django.conf:settings", namespace="CELERY")
 app.autodiscover_tasks()
 app.set_default()
+# We have no task that this would cancel. Without it, Celery prints a long warning at each outage.
+app.conf.worker_cancel_long_running_tasks_on_connection_loss = True
 app.conf.beat_schedule = {
     # Each sweep finds the retries that have come due, and what a lost message or a dead worker left.
     f"sweep {queue}": {
