@@ -2,25 +2,31 @@
 
 import codecs
 import io
+import logging
 import os
+import re
 import secrets
 import tempfile
 from collections.abc import Callable
 from contextlib import suppress
 from pathlib import Path
 from typing import Any, TypeVar
-from urllib.parse import urlsplit
+from urllib.parse import parse_qs, urlsplit
 
 import environ
 from django.core.exceptions import ImproperlyConfigured
 from dotenv.parser import parse_stream
 
+from .passwords import ADVICE, encode_password
+
 T = TypeVar("T")
+UNREADABLE = (ValueError, LookupError, OSError, ImproperlyConfigured)
 
 PACKAGE = Path(__file__).resolve().parent
 IS_CHECKOUT = (PACKAGE.parent / "manage.py").exists()
 #: Where `.env` and `data/` are looked for: the checkout, or the current folder once installed.
 HOME = PACKAGE.parent if IS_CHECKOUT else Path.cwd()
+CERTIFICATE_RULES = {"required", "optional", "none", "CERT_REQUIRED", "CERT_OPTIONAL", "CERT_NONE"}
 
 env = environ.Env()
 
@@ -62,10 +68,23 @@ def text(name: str, default: str = "") -> str:
 
 
 def parsed(name: str, default: str, parse: Callable[[str], T], expected: str) -> T:
+    value = text(name, default)
+    if (encoded := encode_password(value)) != value:
+        advice = f"The password in {name} has a character that means something in a URL. {ADVICE}"
+        if not _read_alike(parse, value, encoded):
+            raise ImproperlyConfigured(advice)
+        logging.getLogger(__name__).warning(advice)  # It works, so an upgrade must not stop at it.
     try:
-        return parse(text(name, default))
-    except (ValueError, LookupError, OSError, ImproperlyConfigured):
+        return parse(encoded)
+    except UNREADABLE:
         raise ImproperlyConfigured(f"{name} must be {expected}.") from None
+
+
+def _read_alike(parse: Callable[[str], object], value: str, encoded: str) -> bool:
+    """Every reader takes the last @ as the password's end. Only some cope with other characters."""
+    with suppress(*UNREADABLE):
+        return value.replace("@", "%40") == encoded.replace("@", "%40") or parse(value) == parse(encoded)
+    return False
 
 
 def number(name: str, default: float, *, least: float = 0.01) -> float:
@@ -98,7 +117,8 @@ def url(name: str, default: str, *, paths: tuple[str, ...] | None = None, expect
             raise ValueError
         if paths is not None and ending not in paths:
             raise ValueError
-        return parts._replace(netloc=parts.netloc.lower()).geturl()
+        user, at, host = parts.netloc.rpartition("@")
+        return parts._replace(netloc=user + at + host.lower()).geturl()
 
     return parsed(name, default, parse, expected or "an address that begins with https:// or http://")
 
@@ -115,6 +135,20 @@ def database(default: Path) -> dict[str, Any]:
         if text("DATABASE_URL")
         else config
     )
+
+
+def redis_url() -> str:
+    def parse(value: str) -> str:
+        parts = urlsplit(value)
+        if value and (parts.scheme not in ("redis", "rediss", "redis+socket", "unix") or parts.port == 0):
+            raise ValueError
+        if not set(parse_qs(parts.query).get("ssl_cert_reqs", [])) <= CERTIFICATE_RULES:
+            raise ValueError
+        # To Celery a semicolon begins another server's address, even in a password.
+        return re.sub(r";(?!\w+://)(?=.*@)", "%3B", value)
+
+    expected = "a redis://, rediss:// or unix:// URL, with any ssl_cert_reqs as required or none"
+    return parsed("REDIS_URL", "", parse, expected)
 
 
 def data_dir() -> Path:

@@ -2,11 +2,12 @@ from django.urls import path
 
 from integrations.inbox.urls import urlpatterns as webhooks
 
-from . import health, metrics
+from . import health, metrics, proxy
 
 urlpatterns = [
     *webhooks,
     path("healthz", health.healthz),
     path("readyz", health.readyz),
     path("metrics", metrics.metrics),
+    path("proxy-check", proxy.proxy_check),
 ]

@@ -14,7 +14,9 @@ def machine_routes(get_response: View) -> View:
     """
 
     def middleware(request: HttpRequest) -> HttpResponseBase:
-        if not request.path_info.startswith(("/webhooks/", "/healthz", "/readyz", "/metrics")):
+        if not request.path_info.startswith(
+            ("/webhooks/", "/healthz", "/readyz", "/metrics", "/proxy-check")
+        ):
             return get_response(request)
         try:
             match = resolve(request.path_info, "portal.machine_urls")

@@ -142,7 +142,10 @@ STORAGES: dict[str, dict[str, Any]] = {
 if text("S3_BUCKET"):
     STORAGES["default"] = {
         "BACKEND": "storages.backends.s3.S3Storage",
-        "OPTIONS": {"bucket_name": text("S3_BUCKET"), "endpoint_url": text("S3_ENDPOINT_URL") or None},
+        "OPTIONS": {
+            "bucket_name": text("S3_BUCKET"),
+            "endpoint_url": url("S3_ENDPOINT_URL", "") if text("S3_ENDPOINT_URL") else None,
+        },
     }
 EVENT_RETENTION_DAYS = number("EVENT_RETENTION_DAYS", 90)
 
@@ -253,9 +256,7 @@ VENDOR_TIMEOUT_SECONDS = number("VENDOR_TIMEOUT_SECONDS", 15)
 
 # Background work
 
-REDIS_URL = text("REDIS_URL")
-if REDIS_URL and not REDIS_URL.startswith(("redis://", "rediss://", "redis+socket://", "unix://")):
-    raise ImproperlyConfigured("REDIS_URL must be a redis://, rediss:// or unix:// URL.")
+REDIS_URL = environment.redis_url()
 BROKER_SOCKET = DATA_DIR / "run" / "broker.sock"
 if len(bytes(BROKER_SOCKET)) > 100:  # The limit of a socket's path.
     _digest = hashlib.sha256(bytes(DATA_DIR)).hexdigest()[:16]

@@ -31,7 +31,7 @@ SITE = {
     "attempts/<uuid:uuid>/appeal/ attempts/<uuid:uuid>/certificate.pdf": {OWNER},
     "attempts/<uuid:uuid>/report.pdf attempts/<uuid:uuid>/report/": {OWNER},
     "admin/ admin/jsi18n/ admin/password_change/done/": STAFF,
-    "logo": EVERYONE,
+    "logo proxy-check": EVERYONE,
     # These take a token, a secret or a signature, and never a session.
     "metrics api/entitlements api/entitlements/revoke api/results": set(),
     "^webhooks/examunit/?$ ^webhooks/mettl/(?P<secret>[^/]+)/(?P<kind>start|finish|graded|resume)/?$": set(),

@@ -1,15 +1,23 @@
 import fcntl
+import sys
 from typing import Any
 
 from django.conf import settings
 from django.core.management import BaseCommand, CommandError, call_command
 from django.db import connection
 from django.db.migrations.executor import MigrationExecutor
+from django.db.migrations.recorder import MigrationRecorder
 
 from assessments.catalog.refusals import Refusal
 from integrations.examunit import ExamUnitError
 from integrations.mettl import MettlError
 from integrations.outbox.work import NotYet
+
+from .activity import sign_of_life
+
+
+class MigrationPending(CommandError):
+    """The database is behind this code, and is in use."""
 
 
 def pending_migrations() -> int:
@@ -17,11 +25,21 @@ def pending_migrations() -> int:
     return len(executor.migration_plan(executor.loader.graph.leaf_nodes()))
 
 
-def migrate() -> None:
+def migrate(*, serving: bool = False) -> None:
+    """Never under running processes: their code would meet tables that it does not know."""
     with (settings.DATA_DIR / "migrate.lock").open("w") as lock:
         fcntl.flock(lock, fcntl.LOCK_EX)  # A command may start in the same moment as `serve`.
-        if pending_migrations():
-            call_command("migrate", interactive=False, verbosity=0)
+        if not (pending := pending_migrations()):
+            return
+        is_new = not MigrationRecorder(connection).applied_migrations()
+        if not is_new and (sign := sign_of_life(serving=serving)):
+            raise MigrationPending(
+                f"The database needs migrating, and was left as it is because {sign}. "
+                "Stop the portal, run `migrate`, and start it again."
+            )
+        # Not on standard output, which may be a CSV file.
+        print(f"Migrating the database ({pending} to apply).", file=sys.stderr, flush=True)
+        call_command("migrate", interactive=False, verbosity=0)
 
 
 class PortalCommand(BaseCommand):

@@ -41,7 +41,7 @@ class Command(PortalCommand):
             sandbox = self.start_sandbox()
             sandbox.faults.harsh = options["harsh"]
             try:
-                migrate()
+                migrate(serving=True)
                 if logins.exists():
                     repoint()  # The port may have changed.
                 else:

@@ -20,7 +20,7 @@ class Command(PortalCommand):
 
     def handle(self, **options: Any) -> None:
         with Supervisor(options["host"], options["port"]) as supervisor:
-            migrate()
+            migrate(serving=True)
             supervisor.run(when_up=lambda: self.announce(f"http://{options['host']}:{options['port']}"))
 
     def announce(self, address: str) -> None:
