@@ -40,6 +40,8 @@ def record_marks(attempt: Attempt, sitting: mettl.Sitting) -> None:
     if not result.has_pdf and (is_new or has_new_link):
         result.pdf_error = ""
         work.REPORT.owe(attempt.pk)
+    elif result.pdf_error and has_new_link:  # Its file is missing.
+        work.REPORT.owe(attempt.pk)
     result.save()
     if attempt.state != State.GRADED:
         move(attempt, State.GRADED, f"Graded: {result}.")

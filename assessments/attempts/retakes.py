@@ -22,6 +22,7 @@ from .eligibility import Barred, Standing, is_safely_stored
 from .fetching import ask
 from .models import OVER, Attempt, Seat, State
 from .observing import observe
+from .reports import is_in_storage
 from .transitions import cancel, changing, loaded, lock_students, move, note, unseal
 
 NO_REPORT = "Mettl has no report for this address."
@@ -89,6 +90,8 @@ def delete_report(seat: Seat, check: Callable[[], None] = lambda: None) -> bool:
         raise Refusal(NO_REPORT)
     if sitting.status == IN_PROGRESS:
         raise _reopened(old)
+    if old.state == State.GRADED:
+        is_in_storage(old)  # What it finds is recorded, and `is_safely_stored` goes by that.
     with changing(old) as old:
         check()
         if old.is_unsettled:

@@ -2,7 +2,14 @@ from decimal import Decimal
 from typing import Any
 from uuid import UUID
 
-from django.http import FileResponse, Http404, HttpRequest, HttpResponse, HttpResponseRedirect
+from django.http import (
+    FileResponse,
+    Http404,
+    HttpRequest,
+    HttpResponse,
+    HttpResponseBase,
+    HttpResponseRedirect,
+)
 from django.shortcuts import get_object_or_404, render
 from django.views.decorators.cache import never_cache
 from django.views.decorators.http import require_safe
@@ -10,6 +17,7 @@ from django.views.decorators.http import require_safe
 from ..eligibility import Standing, standings
 from ..models import Result
 from ..progress import progress_of
+from ..reports import MISSING, open_report
 from ..transitions import loaded
 from ..visibility import certified_result, visible_result
 from .requests import StudentRequest, own_attempt, student_page
@@ -22,16 +30,23 @@ def _own_result(request: StudentRequest, uuid: UUID) -> Result:
 
 
 def pdf_response(result: Result) -> FileResponse:
-    if not result.has_pdf:
+    if (file := open_report(result.attempt)) is None:
         raise Http404
     name = f"{result.attempt.offering.slug}-report-{result.attempt.number}.pdf"
-    return FileResponse(result.pdf.open("rb"), content_type="application/pdf", filename=name)
+    return FileResponse(file, content_type="application/pdf", filename=name)
 
 
 @student_page
 @require_safe
-def pdf_report(request: StudentRequest, uuid: UUID) -> FileResponse:
-    return pdf_response(_own_result(request, uuid))
+def pdf_report(request: StudentRequest, uuid: UUID) -> HttpResponseBase:
+    result = _own_result(request, uuid)
+    try:
+        return pdf_response(result)
+    except Http404:
+        if not result.has_pdf:
+            raise
+    context = {"attempt": result.attempt, "is_coming": result.pdf_error == MISSING}
+    return render(request, "student/missing_report.html", context, status=404)
 
 
 @student_page
