@@ -1,5 +1,6 @@
 """One archive of everything that cannot be fetched again: the database, the reports and the secret key."""
 
+import logging
 import os
 import shutil
 import sqlite3
@@ -13,19 +14,29 @@ from django.conf import settings
 from django.core.management import CommandError
 from django.db import connection
 
+from .copying import databases
 from .emptiness import drop_tables, is_empty
+
+SQLITE, POSTGRESQL = "database.sqlite", "database.postgresql"
+
+logger = logging.getLogger(__name__)
 
 
 def back_up(target: Path) -> None:
     """Safe while the portal runs. The database goes first, so that every report that it names exists."""
     with tempfile.TemporaryDirectory(dir=target.parent) as scratch:
-        dump, draft = Path(scratch, _dump_name()), Path(scratch, "archive")
+        dump, draft = Path(scratch, SQLITE), Path(scratch, "archive")
         if connection.vendor == "sqlite":
             connection.ensure_connection()
             with closing(sqlite3.connect(dump)) as copy:
                 connection.connection.backup(copy)
+        elif _is_pooled():  # pg_dump's settings would stay on connections that the site uses next.
+            with databases.between(connection.settings_dict, databases.sqlite_file(dump)):
+                if left_out := databases.copy().left_out:
+                    logger.warning("Left out, as they are not the portal's: %s.", ", ".join(left_out))
         else:
-            _postgres("pg_dump", "--format=custom", f"--file={dump}")
+            dump = Path(scratch, POSTGRESQL)
+            _postgres("pg_dump", _dbname(), "--format=custom", f"--file={dump}")
         with tarfile.open(draft, "w:gz", compresslevel=1) as archive:
             archive.add(dump, dump.name)
             for name in ("secret_key", "files/reports"):
@@ -44,7 +55,10 @@ def restore(source: Path) -> None:
                 archive.extractall(scratch, filter="data")
         except (tarfile.TarError, EOFError):
             raise CommandError(f"{source} is damaged, or is not a backup.") from None
-        if not (dump := Path(scratch, _dump_name())).exists():
+        dump = Path(scratch, POSTGRESQL)
+        if connection.vendor == "sqlite" or not dump.exists():
+            dump = Path(scratch, SQLITE)
+        if not dump.exists():
             raise CommandError(f"{source} holds no {connection.display_name} database.")
         if (files := Path(scratch, "files")).exists():
             shutil.copytree(files, settings.MEDIA_ROOT, dirs_exist_ok=True)
@@ -53,13 +67,35 @@ def restore(source: Path) -> None:
         if connection.vendor == "sqlite":
             with closing(sqlite3.connect(dump)) as copy:
                 copy.backup(connection.connection)
+        elif dump.name == SQLITE:
+            with databases.between(databases.sqlite_file(dump), connection.settings_dict):
+                databases.copy()
         else:
-            drop_tables(connection)
-            _postgres("pg_restore", "--no-owner", "--no-privileges", "--single-transaction", str(dump))
+            _restore_dump(dump)
 
 
-def _dump_name() -> str:
-    return f"database.{connection.vendor}"
+def _restore_dump(dump: Path) -> None:
+    drop_tables(connection)
+    restoring = ["pg_restore", "--no-owner", "--no-privileges", str(dump)]
+    if not _is_pooled():
+        _postgres(*restoring, _dbname(), "--single-transaction")
+        return
+    # The script's settings are taken back inside its transaction, before anyone else gets the connection.
+    script = f"--file={dump.with_suffix('.sql')}"
+    _postgres(*restoring, script)
+    strictly = ["--no-psqlrc", "--quiet", "--single-transaction", "--set=ON_ERROR_STOP=1"]
+    _postgres("psql", _dbname(), *strictly, script, "--command=RESET ALL")
+
+
+def _is_pooled() -> bool:
+    """A pooler greets its client with a process id of its own making."""
+    with connection.cursor() as cursor:
+        cursor.execute("SELECT pg_backend_pid()")
+        return cursor.fetchone()[0] != connection.connection.info.backend_pid
+
+
+def _dbname() -> str:
+    return f"--dbname={connection.settings_dict['NAME']}"
 
 
 def _postgres(program: str, *arguments: str) -> None:
@@ -74,7 +110,6 @@ def _postgres(program: str, *arguments: str) -> None:
         for name, value in database["OPTIONS"].items()
         if name.startswith("ssl")
     }
-    command = [program, f"--dbname={database['NAME']}", *arguments]
-    result = subprocess.run(command, env=os.environ | variables, capture_output=True, text=True)
+    result = subprocess.run([program, *arguments], env=os.environ | variables, capture_output=True, text=True)
     if result.returncode:
         raise CommandError(" ".join(result.stderr.split()))

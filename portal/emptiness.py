@@ -1,7 +1,6 @@
 """Whether a database may be overwritten: the one answer for every command that fills one."""
 
 from django.apps import apps
-from django.db import transaction
 from django.db.backends.base.base import BaseDatabaseWrapper
 
 #: What migrating and `doctor` write by themselves. None of it is anybody's work.
@@ -31,7 +30,7 @@ def is_empty(database: BaseDatabaseWrapper) -> bool:
 
 
 def drop_tables(database: BaseDatabaseWrapper) -> None:
-    """Make way for `pg_restore` in a PostgreSQL database that `is_empty`."""
-    with transaction.atomic(database.alias), database.cursor() as cursor:
-        for table in database.introspection.table_names(cursor):
-            cursor.execute(f"DROP TABLE {database.ops.quote_name(table)} CASCADE")
+    """Make way in a database that `is_empty`, or take back a copy into one."""
+    with database.schema_editor() as editor:
+        for table in database.introspection.table_names():
+            editor.execute(editor.sql_delete_table % {"table": editor.quote_name(table)})

@@ -1,3 +1,5 @@
+from contextlib import suppress
+
 from django.db import Error, connection
 from django.http import HttpRequest, HttpResponse
 
@@ -14,11 +16,12 @@ def healthz(request: HttpRequest) -> HttpResponse:
 def readyz(request: HttpRequest) -> HttpResponse:
     """It can serve students and store webhooks. That takes neither the broker nor a vendor."""
     global _is_migrated  # Reading the migrations is slow, and a yes holds for the life of the process.
-    try:
+    problem = "the database does not answer"
+    with suppress(Error):
         with connection.cursor() as cursor:
             cursor.execute("SELECT 1")
+            problem = "the tables cannot be seen: migrations are pending, or search_path is wrong"
+            cursor.execute("SELECT 1 FROM django_migrations LIMIT 1")
         _is_migrated = _is_migrated or not pending_migrations()
         problem = "" if _is_migrated else "migrations are pending"
-    except Error:
-        problem = "the database does not answer"
     return HttpResponse(problem or "ok", status=503 if problem else 200, content_type="text/plain")

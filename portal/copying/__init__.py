@@ -1,0 +1,1 @@
+"""Copying one database into another, of the same kind or not."""
