@@ -68,7 +68,10 @@ def text(name: str, default: str = "") -> str:
 
 
 def parsed(name: str, default: str, parse: Callable[[str], T], expected: str) -> T:
-    value = text(name, default)
+    return _checked(name, text(name, default), parse, expected)
+
+
+def _checked(name: str, value: str, parse: Callable[[str], T], expected: str) -> T:
     if (encoded := encode_password(value)) != value:
         advice = f"The password in {name} has a character that means something in a URL. {ADVICE}"
         if not _read_alike(parse, value, encoded):
@@ -124,17 +127,18 @@ def url(name: str, default: str, *, paths: tuple[str, ...] | None = None, expect
 
 
 def database(default: Path) -> dict[str, Any]:
+    if address := text("DATABASE_URL"):
+        return database_at(address, "DATABASE_URL")
+    return {"ENGINE": "django.db.backends.sqlite3", "NAME": str(default)}
+
+
+def database_at(address: str, name: str) -> dict[str, Any]:
     def parse(value: str) -> dict[str, Any]:
         if urlsplit(value).scheme not in ("sqlite", "postgres", "postgresql", "psql", "pgsql"):
             raise ValueError
         return env.db_url_config(value)
 
-    config = {"ENGINE": "django.db.backends.sqlite3", "NAME": str(default)}
-    return (
-        parsed("DATABASE_URL", "", parse, "a postgres:// or sqlite:// URL")
-        if text("DATABASE_URL")
-        else config
-    )
+    return _checked(name, address, parse, "a postgres:// or sqlite:// URL")
 
 
 def redis_url() -> str:

@@ -52,11 +52,14 @@ def world(connected, url, django_db_blocker):
 
 def settings_in_the_pool(url):
     with psycopg.connect(url, autocommit=True, prepare_threshold=None) as client:
-        changed = "SELECT name FROM pg_settings WHERE source = 'session' AND name NOT IN %s" % (
-            "('application_name', 'client_encoding', 'TimeZone')"  # PgBouncer sets these for each client.
-        )
+        changed = "SELECT name FROM pg_settings WHERE source = 'session'"
         query = f"{changed} UNION SELECT name FROM pg_prepared_statements"
-        return {name for _ in range(10) for (name,) in client.execute(query)}
+        names = {name for _ in range(10) for (name,) in client.execute(query)}
+    return names - {
+        "application_name",
+        "client_encoding",
+        "TimeZone",
+    }  # PgBouncer sets these for each client.
 
 
 def test_exports_statistics_and_forms_are_whole(world):
