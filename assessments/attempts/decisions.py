@@ -27,7 +27,11 @@ def review(attempt: Attempt, decision: str, reason: str, by: "User", seen: Colle
         has_ended = attempt.is_over or (session and (session.is_over or session.polled_status == MISSING))
         if attempt.state == State.CANCELLED or not has_ended:
             raise Refusal("There is nothing to decide until the test or its session has ended.")
-        if decision == Clearance.CLEARED and attempt.hold and not (session or attempt.is_voided):
+        if (
+            decision == Clearance.CLEARED
+            and attempt.hold
+            and not (session or attempt.flags or attempt.is_voided)
+        ):
             raise Refusal("It is held for an admin, who can lift the hold under Attempts.")
         verb = "Voided" if decision == Clearance.VOIDED else "Cleared"
         correction = " This corrects an earlier decision." if attempt.decision not in ("", decision) else ""
@@ -51,7 +55,8 @@ def release(attempt: Attempt, by: "User") -> None:
         if attempt.hold:
             raise Refusal(f"{attempt.get_hold_display()}, so it is held. Lift the hold first.")
         if attempt.is_voided or attempt.clearance == Clearance.PENDING:
-            raise Refusal("Proctoring has not cleared it. Use the review queue.")
+            who = "Proctoring" if attempt.session else "A reviewer"
+            raise Refusal(f"{who} has not cleared it. Use the review queue.")
         note(attempt, "An admin approved the release.", by)
         attempt.is_release_approved = True
         attempt.save(update_fields=["is_release_approved"])

@@ -18,6 +18,7 @@ from integrations.vendors import has_examunit
 
 from .allowance import Allowance, allowance, entitlements_to
 from .models import Attempt, Result, State
+from .obstacles import advice_on
 from .visibility import counting_result
 from .wording import when
 
@@ -94,6 +95,8 @@ class Standing:
             )
         if attempt.hold:
             return Barred("held", _("You cannot continue this attempt. Our staff will look at it."))
+        if (advice := advice_on(attempt)) and not advice.may_enter:
+            return Barred("obstacle", str(advice.for_student))
         if attempt.state not in (State.READY, State.IN_PROGRESS) or not attempt.launch_url:
             return Barred("not_ready", _("This attempt cannot be opened now."))
         if attempt.state == State.READY and (barred := self._refusal_to_begin(early=early)):

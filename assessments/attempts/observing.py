@@ -13,8 +13,11 @@ from integrations.mettl.sittings import COMPLETED, IN_PROGRESS, TO_BE_TAKEN, Sit
 from . import details, work
 from .allowance import allowance_for
 from .cadence import IDLE, idle_time
+from .flagging import forget_ending, record_flags
+from .identity import correct_times, is_another_sitting
 from .marks import record_marks
 from .models import LIVE, NOT_BEGUN, OVER, Attempt, Clearance, Hold, Seat, State
+from .obstacles import follow_status, obstacle_of
 from .settling import settle
 from .transitions import cancel, loaded, lock_students, move, note
 
@@ -23,7 +26,8 @@ SECOND = timedelta(seconds=1)  # Mettl's times are whole seconds.
 
 
 def digest(sitting: Sitting) -> str:
-    facts = NOT_SAT if sitting.status == TO_BE_TAKEN else sitting  # Whatever else v2 says of it.
+    is_plain = sitting.status == TO_BE_TAKEN and not sitting.obstacle
+    facts = NOT_SAT if is_plain else sitting  # Whatever else v2 says of it.
     return hashlib.sha256(facts.model_dump_json().encode()).hexdigest()
 
 
@@ -38,11 +42,15 @@ def observe(seat: Seat, sitting: Sitting, asked_at: datetime) -> None:
 
 def _apply(seat: Seat, sitting: Sitting) -> bool:
     """Returns False where the answer has to wait, and so must be looked at again next time."""
+    if not sitting.has_begun and _register_again(seat, sitting):
+        return True
     occupying = [State.REGISTERING, State.READY, State.IN_PROGRESS, *OVER]
     attempt = loaded().filter(seat=seat, state__in=occupying).last()
     if attempt and attempt.state == State.REGISTERING:
         return False
-    if attempt and attempt.is_over and _is_another_sitting(attempt, sitting):
+    if attempt and attempt.is_over:
+        correct_times(attempt, sitting)
+    if attempt and attempt.is_over and is_another_sitting(attempt, sitting):
         Attempt.objects.filter(pk=attempt.pk).update(
             sealed_at=attempt.sealed_at or timezone.now(), is_report_deleted=True
         )
@@ -59,19 +67,17 @@ def _apply(seat: Seat, sitting: Sitting) -> bool:
     return True
 
 
-def _is_same_sitting(attempt: Attempt, sitting: Sitting) -> bool:
-    return sitting.has_begun and sitting.start_time == attempt.started_at
-
-
-def _is_another_sitting(attempt: Attempt, sitting: Sitting) -> bool:
-    if attempt.sealed_at and attempt.is_report_deleted:
-        return sitting.has_begun
-    # A report that was deleted in Mettl's dashboard goes unnoticed until someone sits the test again.
-    began_afterwards = (
-        sitting.start_time and attempt.finished_at and sitting.start_time >= attempt.finished_at
-    )
-    is_gone = attempt.sealed_at or attempt.is_report_deleted or began_afterwards
-    return bool(is_gone) and sitting.has_begun and not _is_same_sitting(attempt, sitting)
+def _register_again(seat: Seat, sitting: Sitting) -> bool:
+    """Follow a registration that Mettl refused for the sitting's status. Returns whether there is one."""
+    attempt = seat.attempts.filter(state=State.BLOCKED).first()
+    if attempt is None or not obstacle_of(attempt):
+        return False
+    # Only on news, or two replies that disagree would send it round for ever.
+    if not sitting.obstacle and digest(sitting) != seat.answer_digest:
+        attempt.problem_code = attempt.problem = ""
+        move(attempt, State.REGISTERING, "Mettl's status is in order, so registration is tried again.")
+        work.REGISTER.owe(seat.schedule_id)
+    return True
 
 
 def _close_if_gone(attempt: Attempt) -> bool:
@@ -120,9 +126,7 @@ def _take_in(seat: Seat, sitting: Sitting) -> bool:
 
 
 def _follow(attempt: Attempt, sitting: Sitting) -> None:
-    if sitting.status not in (TO_BE_TAKEN, IN_PROGRESS, COMPLETED, attempt.mettl_status):
-        note(attempt, f"Mettl reports the status “{sitting.status}”.")
-    attempt.mettl_status = sitting.status
+    follow_status(attempt, sitting)
     if sitting.has_begun:
         attempt.started_at, attempt.is_report_deleted = sitting.start_time or attempt.started_at, False
     if sitting.status == IN_PROGRESS:
@@ -153,6 +157,7 @@ def _reopen(attempt: Attempt) -> None:
     """What was decided about the sitting as it was does not hold for what it becomes."""
     attempt.reopened_at, attempt.released_at, attempt.is_pdf_waived = timezone.now(), None, False
     attempt.decision = "" if attempt.decision == Clearance.CLEARED else attempt.decision
+    forget_ending(attempt)
 
 
 def _finish(attempt: Attempt, text: str) -> None:
@@ -166,7 +171,8 @@ def _completed(attempt: Attempt, sitting: Sitting) -> None:
         _reopen(attempt)
         note(attempt, "The test was reopened at Mettl, and has ended again.")
     attempt.finished_at = sitting.end_time or attempt.finished_at or timezone.now()
-    attempt.has_expired, attempt.was_stopped = sitting.has_expired, sitting.was_stopped
+    attempt.has_expired = sitting.has_expired
+    record_flags(attempt, sitting)
     if attempt.state == State.READY:
         _charge(attempt)
     if not attempt.is_over:

@@ -6,6 +6,7 @@ from django.utils.translation import gettext as _
 
 from .eligibility import Standing
 from .models import Attempt, State
+from .obstacles import advice_on
 from .visibility import why_withheld
 
 
@@ -24,6 +25,8 @@ class Progress:
 def progress_of(attempt: Attempt, standing: Standing) -> Progress:
     if attempt.released_at:
         return Progress("result", _("Your result"))
+    if obstructed := _obstructed(attempt, standing):
+        return obstructed
     if attempt.is_over or attempt.is_voided:
         return Progress("withheld", *why_withheld(attempt))
     if attempt.state == State.CANCELLED:
@@ -53,6 +56,19 @@ def progress_of(attempt: Attempt, standing: Standing) -> Progress:
     return Progress(
         barred.code, _("You are registered") if is_waiting else _("You cannot begin now"), str(barred)
     )
+
+
+def _obstructed(attempt: Attempt, standing: Standing) -> Progress | None:
+    advice = advice_on(attempt)
+    if advice is None or attempt.is_voided or attempt.hold:
+        return None
+    heading, text = str(advice.heading), str(advice.for_student)
+    if attempt.state == State.BLOCKED and advice.may_enter:  # Mettl gave no link to try.
+        return None
+    barred = standing.refusal_to_launch(attempt)
+    if barred is None:
+        return Progress("launch", heading, text)
+    return Progress("obstacle", heading, text) if barred.code == "obstacle" else None
 
 
 def can_start_afresh(attempt: Attempt) -> bool:

@@ -41,7 +41,7 @@ def sitting_of(attempt: Attempt) -> Sitting:
 
 def open_flags(attempt: Attempt) -> list[Flag]:
     """Those that no reviewer has seen."""
-    flags = attempt.session.flags if attempt.session else []
+    flags = [*attempt.flags, *(attempt.session.flags if attempt.session else [])]
     return [flag for flag in flags if flag["key"] not in attempt.reviewed_flags]
 
 
@@ -51,7 +51,9 @@ def _clearance(attempt: Attempt) -> tuple[str, bool]:
     if attempt.decision == Clearance.VOIDED:
         return Clearance.VOIDED, False
     if session is None:
-        return Clearance.NOT_NEEDED, False
+        if open_flags(attempt) and not attempt.released_at:
+            return Clearance.PENDING, attempt.is_over
+        return Clearance.NOT_NEEDED, bool(open_flags(attempt))
     if attempt.state == State.CANCELLED:
         return attempt.clearance, False
     if attempt.released_at:  # A late flag asks for a look, and hides nothing.

@@ -125,6 +125,9 @@ class ResultOut(Schema):
     passed: bool | None = Field(validation_alias="result.passed")
     finished_at: datetime | None
     released_at: datetime
+    stop_reason: str = Field(description="Why Mettl stopped the test, if it did.")
+    credibility: str = Field(description="Mettl's index, such as High, Medium, Low or Not Applicable.")
+    plagiarism: str = Field(description="Mettl's finding on code, in its own words.")
 
 
 @api.exception_handler(Refusal)

@@ -9,10 +9,12 @@ from django.urls import reverse
 from django.utils import timezone
 
 from assessments.attempts.models import Attempt, Clearance, State
+from assessments.attempts.obstacles import OBSTRUCTED
 from assessments.catalog.editing import callbacks_digest
 from assessments.catalog.mirror import SYNCED
 from assessments.catalog.models import Offering
 from integrations.inbox.models import Event
+from integrations.mettl.statuses import Obstacle
 from integrations.outbox import tallies
 from integrations.outbox.models import Job, Tally
 from integrations.vendors import has_examunit
@@ -24,6 +26,8 @@ STALE_SYNC = timedelta(hours=1)
 TROUBLES = {
     "held": ("Results held for an admin", ~Q(hold="") & ~Q(clearance=Clearance.VOIDED)),
     "blocked": ("Blocked registrations", Q(state=State.BLOCKED)),
+    "obstructed": ("Attempts that cannot go on at Mettl", OBSTRUCTED & ~Q(obstacle=Obstacle.EXPIRED)),
+    "expired": ("Attempts whose access expired at Mettl", OBSTRUCTED & Q(obstacle=Obstacle.EXPIRED)),
     "no_pdf": ("PDF reports that could not be fetched", Q(result__pdf_error__gt="", is_pdf_waived=False)),
 }
 FAILING = Q(tries__gte=3) | Q(due_at=None)

@@ -19,6 +19,7 @@ COLUMNS = [
     *("email", "first_name", "last_name", "test", "attempt", "status"),
     *("marks", "max_marks", "percentage", "percentile", "passed"),
     *("started_at", "finished_at", "given_back", "cohort", "reference"),
+    *("stop_reason", "credibility", "plagiarism"),
 ]
 
 
@@ -66,6 +67,7 @@ def result_rows(
                 "yes" if attempt.returned_at else "",
             ),
             *(attempt.cohort, attempt.entitlement.reference if attempt.entitlement else ""),
+            *(attempt.stop_reason, attempt.credibility, attempt.plagiarism),
         ]
 
 

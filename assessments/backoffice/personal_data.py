@@ -53,6 +53,7 @@ def _attempt(attempt: Attempt) -> dict[str, Any]:
         **_pick(
             attempt, "number registration extra_minutes created_at started_at finished_at decision_reason"
         ),
+        **_pick(attempt, "stop_reason credibility plagiarism"),
         "result": result
         and _pick(result, "marks max_marks percentage percentile passed seconds sections answers"),
         "proctoring": [

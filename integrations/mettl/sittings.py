@@ -1,13 +1,28 @@
 """Payloads of registrations, statuses and results (sections 6 and 7)."""
 
-from typing import Any
+import json
+from datetime import datetime
+from typing import Annotated, Any, Self
 
-from pydantic import AliasChoices, Field, field_validator
+from pydantic import AliasChoices, BeforeValidator, Field, field_validator, model_validator
 
+from .dates import guess_moment
 from .fields import Id, Moment, Number, Payload
+from .statuses import COMPLETED as COMPLETED
+from .statuses import IN_PROGRESS as IN_PROGRESS
+from .statuses import TO_BE_TAKEN as TO_BE_TAKEN
+from .statuses import Obstacle, obstacle_in
 
-TO_BE_TAKEN, IN_PROGRESS, COMPLETED = "ToBeTaken", "InProgress", "Completed"
+MAX_WORDS = 200  # Characters.
 _STATUSES = {status.lower(): status for status in (TO_BE_TAKEN, IN_PROGRESS, COMPLETED)}
+
+
+def _words(value: Any) -> str:
+    """Whatever its shape: the marks beside it matter more."""
+    return (value if isinstance(value, str) else json.dumps(value, default=str)).strip()[:MAX_WORDS]
+
+
+Words = Annotated[str, BeforeValidator(_words)]
 
 
 class WithStatus(Payload):
@@ -49,6 +64,12 @@ class Result(Marks):
     percentile: Number | None = None
     attempt_time: Number | None = None
     section_marks: list[SectionMarks] = []
+    credibility: Words = Field("", validation_alias="candidateCredibilityIndex")
+    plagiarism: Words = Field("", validation_alias="codePlagiarism")
+
+    @property
+    def has_low_credibility(self) -> bool:
+        return self.credibility.lower() == "low"
 
 
 class Sitting(WithStatus):
@@ -56,12 +77,36 @@ class Sitting(WithStatus):
 
     start_time: Moment = None
     end_time: Moment = None
+    start_gmt: Moment = Field(None, validation_alias="start_time_GMT", exclude=True)
+    end_gmt: Moment = Field(None, validation_alias="end_time_GMT", exclude=True)
+    local_start: Words = Field("", validation_alias="startTime", exclude=True)
     completion_mode: str = ""
-    overall_status: str = ""
-    detailed_status: str = ""
+    overall_status: Words = ""
+    detailed_status: Words = ""
     pdf_report: str = ""
     html_report: str = ""
     result: Result | None = None
+
+    @model_validator(mode="after")
+    def _gmt_wins(self) -> Self:
+        self.start_time, self.end_time = self.start_gmt or self.start_time, self.end_gmt or self.end_time
+        return self
+
+    @property
+    def guessed_start(self) -> datetime | None:
+        """Good only for recognising a time that was stored by such a guess."""
+        try:
+            return guess_moment(self.local_start)
+        except ValueError:
+            return None
+
+    @property
+    def obstacle(self) -> Obstacle | None:
+        return obstacle_in(self.status, f"{self.overall_status} {self.detailed_status}")
+
+    @property
+    def stop_reason(self) -> str:
+        return (self.detailed_status or self.overall_status) if self.was_stopped else ""
 
     @property
     def has_begun(self) -> bool:

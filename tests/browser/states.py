@@ -106,6 +106,9 @@ def _tests(world):
     world.mettl.grade(free.schedule.access_key, asha.email, 2.5)
     yield "failed", _get(asha, world.settled(attempt))
     passed = world.sit(asha, free, 7.5, mode="Stopped")
+    seen = [flag["key"] for flag in passed.flags]
+    decisions.review(passed, "cleared", "A pop-up took the focus.", world.admin().user, seen)
+    world.work()
     yield "passed", _get(asha, passed)
     yield "certificate", _get(asha, f"/certificates/{passed.certificate_code}/")
     yield "unreleased", _get(asha, world.sit(asha, world.offer("held", release="by_hand")))

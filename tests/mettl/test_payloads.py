@@ -7,7 +7,7 @@ from integrations.mettl.account import PrebuiltTest
 from integrations.mettl.catalog import Assessment, Schedule
 from integrations.mettl.dates import parse_moment
 from integrations.mettl.reports import HOSTS, allowed_url
-from integrations.mettl.sittings import Candidate, Marks
+from integrations.mettl.sittings import Candidate, Marks, Sitting
 from integrations.mettl.windows import Window
 
 
@@ -17,6 +17,9 @@ from integrations.mettl.windows import Window
         ("Fri, 16 Aug 2024 13:14:21 GMT", 13, 14),
         ("Fri, 16 Aug 2024 13:14:21 UTC", 13, 14),
         ("Fri, 16 Aug 2024 18:44:21 IST", 13, 14),
+        ("Fri, 16 Aug 2024 18:44:21 GMT+05:30", 13, 14),
+        ("Fri, 16 Aug 2024 10:14:21 -0300", 13, 14),
+        ("Fri, 16 Aug 2024 13:14:21 -0000", 13, 14),
         ("16-Aug-24 1:14:21 PM", 13, 14),
         ("16-Aug-24 12:14:21 AM", 0, 14),
     ],
@@ -25,12 +28,33 @@ def test_each_spelling_of_a_date_is_read(text, hour, minute):
     assert parse_moment(text) == datetime(2024, 8, 16, hour, minute, 21, tzinfo=UTC)
 
 
-def test_a_date_in_an_unknown_zone_is_dropped_and_the_marks_are_kept():
-    status = {"status": "Completed", "endTime": "16 Aug 2024 13:14:21 XYZ", "result": {"totalMarks": 3}}
+@pytest.mark.parametrize(
+    "zone", ["XYZ", "CEST", "CST", "cst", "EST", "PST", "AST", "BST", "WIST", "+9900", ""]
+)
+def test_a_date_in_an_unknown_zone_is_dropped_and_the_marks_are_kept(zone):
+    status = {"status": "Completed", "endTime": f"16 Aug 2024 13:14:21 {zone}", "result": {"totalMarks": 3}}
 
     sitting = Candidate.read({"email": "a@example.org", "testStatus": status}).sitting
 
     assert (sitting.end_time, sitting.result.total_marks) == (None, 3)
+
+
+@pytest.mark.parametrize("zone", ["CEST", "CST", "IST"])
+def test_the_gmt_fields_win(zone):
+    local = dict.fromkeys(["startTime", "endTime"], f"16 Aug 2024 21:14:21 {zone}")
+    gmt = {"start_time_GMT": "16 Aug 2024 13:00:00 UTC", "end_time_GMT": "16 Aug 2024 13:30:00 UTC"}
+
+    sitting = Sitting.read({"status": "Completed", **local, **gmt})
+
+    assert [f"{at:%H:%M %Z}" for at in (sitting.start_time, sitting.end_time)] == ["13:00 UTC", "13:30 UTC"]
+
+
+def test_a_finding_of_any_shape_costs_no_marks():
+    result = {"totalMarks": 3, "codePlagiarism": {"found": True}, "candidateCredibilityIndex": " LOW"}
+
+    read = Sitting.read({"status": "Completed", "result": result}).result
+
+    assert (read.total_marks, read.plagiarism, read.has_low_credibility) == (3, '{"found": true}', True)
 
 
 def test_each_spelling_of_a_field_is_read():

@@ -37,7 +37,7 @@ def test_the_result_page_has_the_marks_and_both_reports(world):
 )
 def test_unusual_marks_are_shown_for_what_they_are(world, marks, how, words):
     asha = world.student()
-    attempt = world.sit(asha, world.offer(pass_mark=50), marks, **how)
+    attempt = world.sit(asha, world.offer(pass_mark=50, reviews_mettl_flags=False), marks, **how)
 
     assert words in asha.read(attempt)
     assert "Valuation" in asha.read() + asha.read("/attempts/")
@@ -51,7 +51,7 @@ def test_an_unknown_status_is_kept_and_changes_nothing(world):
     world.later(minutes=1)
 
     assert (fresh(attempt).state, fresh(attempt).mettl_status) == (State.IN_PROGRESS, "Quarantined")
-    assert "In progress" in asha.read(attempt)
+    assert "Continue the test" in asha.read(attempt)
 
 
 def test_callbacks_backwards_and_twice_give_one_result_and_one_mail(world):

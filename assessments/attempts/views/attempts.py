@@ -19,6 +19,7 @@ from .. import appeals, starting, work
 from ..eligibility import Barred, Standing
 from ..forms import AppealForm
 from ..models import Attempt, State
+from ..obstacles import look_again
 from ..progress import progress_of
 from ..visibility import certified_result, visible_result
 from .requests import StudentRequest, own_attempt, student_page
@@ -31,6 +32,7 @@ JOURNEY = [Stage.SYSTEM_CHECK, Stage.IDENTITY, Stage.WAITING, Stage.IN_EXAM, Sta
 @require_safe
 def attempt(request: StudentRequest, uuid: UUID) -> HttpResponse:
     attempt = own_attempt(request, uuid)
+    look_again(attempt)
     where = Standing(request.user, attempt.offering)
     progress, result = progress_of(attempt, where), visible_result(attempt)
     awaits_pdf = result and not (result.has_pdf or result.pdf_error or attempt.sealed_at)

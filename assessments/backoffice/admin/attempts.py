@@ -8,6 +8,7 @@ from django.http import Http404, HttpRequest, HttpResponse, HttpResponseBase
 from assessments.attempts import decisions, registration
 from assessments.attempts import work as attempts_work
 from assessments.attempts.models import Attempt
+from assessments.attempts.obstacles import advice_on
 from assessments.attempts.settling import open_flags
 from assessments.attempts.views.results import pdf_response
 from assessments.attempts.visibility import status_of
@@ -46,6 +47,7 @@ def story_of(attempt: Attempt) -> dict[str, Any]:
         "attempt": attempt,
         "status": status_of(attempt).replace("_", " "),
         "open_flags": open_flags(attempt),
+        "advice": advice_on(attempt),
         "timeline": timeline_of(attempt),
         "picture": picture_of(attempt),
         "failing": owed.exclude(last_error=""),
@@ -77,6 +79,8 @@ class AttemptAdmin(DetailAdmin[Attempt]):
 
     @admin.display(description="Note")
     def why(self, attempt: Attempt) -> str:
+        if advice := advice_on(attempt):
+            return f"{advice.for_staff} {attempt.problem}".strip()
         return attempt.problem or attempt.get_hold_display() or ("To review" if attempt.needs_review else "")
 
     def detail(self, request: HttpRequest, attempt: Attempt) -> HttpResponse:

@@ -61,9 +61,8 @@ class ReviewAdmin(DetailAdmin[Review]):
 
     def get_queryset(self, request: HttpRequest) -> QuerySet[Review]:
         appealed = Appeal.objects.filter(attempt=OuterRef("pk"))
-        attempts = (
-            super().get_queryset(request).filter(Q(session__isnull=False) | ~Q(hold="") | Exists(appealed))
-        )
+        reviewable = Q(session__isnull=False) | ~Q(hold="") | ~Q(flags=[]) | Exists(appealed)
+        attempts = super().get_queryset(request).filter(reviewable)
         return attempts.annotate(has_open_appeal=Exists(appealed.filter(answered_at=None)))
 
     def why(self, attempt: Any) -> str:
