@@ -41,24 +41,46 @@ class Request:
 
     @cached_property
     def form(self) -> dict[str, str]:
-        if self.headers.get_content_type() == "application/x-www-form-urlencoded":
-            return dict(parse_qsl(self.body.decode(errors="replace"), keep_blank_values=True))
-        return {name: data.decode(errors="replace") for name, file, data in self._parts if file is None}
+        return self._fields("utf-8")
+
+    def parameters(self, assumed: str) -> dict[str, str]:
+        """The query and the form, read in the `assumed` charset wherever the sender names none."""
+        query = parse_qsl(self.query_string, keep_blank_values=True, encoding=assumed)
+        return dict(query) | self._fields(assumed)
 
     @cached_property
     def files(self) -> dict[str, Upload]:
-        return {name: Upload(file, len(data)) for name, file, data in self._parts if file is not None}
+        return {
+            name: Upload(file, len(data))
+            for name, part, data in self._parts
+            if (file := part.get_filename()) is not None
+        }
+
+    def _fields(self, assumed: str) -> dict[str, str]:
+        if self.headers.get_content_type() == "application/x-www-form-urlencoded":
+            charset = _charset(self.headers, assumed)
+            text = self.body.decode(charset, errors="replace")
+            return dict(parse_qsl(text, keep_blank_values=True, encoding=charset))
+        return {
+            name: data.decode(_charset(part, assumed), errors="replace")
+            for name, part, data in self._parts
+            if part.get_filename() is None
+        }
 
     @cached_property
-    def _parts(self) -> list[tuple[str, str | None, bytes]]:
+    def _parts(self) -> list[tuple[str, Message, bytes]]:
         if self.headers.get_content_type() != "multipart/form-data":
             return []
         head = f"Content-Type: {self.headers['Content-Type']}\r\n\r\n".encode()
         return [
-            (str(part.get_param("name", header="Content-Disposition")), part.get_filename(), data)
+            (str(part.get_param("name", header="Content-Disposition")), part, data)
             for part in BytesParser(policy=policy.HTTP).parsebytes(head + self.body).iter_parts()
             if isinstance(data := part.get_payload(decode=True), bytes)
         ]
+
+
+def _charset(headers: Message, assumed: str) -> str:
+    return "utf-8" if headers.get_content_charset() == "utf-8" else assumed
 
 
 @dataclass

@@ -68,7 +68,9 @@ class MettlApi:
         self, section: str, operation: Operation, request: Request, version: str, *ids: str
     ) -> Response:
         signer = Signer(self.keys["METTL_PUBLIC_KEY"], self.keys["METTL_PRIVATE_KEY"], int(version))
-        params = Parameters(request.url, request.query | request.form, request.files, signer)
+        harsh = self.mettl.faults.harsh
+        values = request.parameters("latin-1" if harsh else "utf-8")
+        params = Parameters(request.url, values, request.files, signer, harsh)
 
         def answer(planted_code: str | None = None) -> Response:
             with self.mettl.lock:

@@ -33,6 +33,22 @@ class Window:
             raise ValueError("The window has no access option, or is empty.")
         return cls(opens, closes, daily=option == "SlotWise")
 
+    @classmethod
+    def of(cls, settings: Json) -> Self:
+        """A schedule's window. With a waiting room, that is the time in which candidates report."""
+        if settings.get("testLinkType") != "SCHEDULED":
+            return cls.parse(settings.get("scheduleWindow") or {})
+        room = settings.get("testLinkSettings")
+        if not isinstance(room, dict):
+            raise ValueError("A scheduled link needs testLinkSettings.")
+        day = {"startsOnDate": room.get("testDate"), "timeZone": room.get("timeZone")}
+        opens, start, closes = (
+            _moment(day | {"startsOnTime": room.get(name)}, "starts")
+            for name in ("reportingStartTime", "testStartTime", "reportingFinishTime")
+        )
+        opens -= timedelta(days=opens > start)
+        return cls(opens, opens + (closes - opens) % timedelta(days=1), daily=False)
+
     def holds(self, moment: datetime) -> bool:
         if not self.opens <= moment <= self.closes:
             return False

@@ -130,7 +130,7 @@ def _why_closed(schedule: Schedule) -> str | None:
     if schedule.settings.get("scheduleType") != "Fixed":
         return None
     try:
-        window = Window.parse(schedule.settings.get("scheduleWindow") or {})
+        window = Window.of(schedule.settings)
     except ValueError:
         return "This schedule has no valid window."
     return None if window.holds(datetime.now(UTC)) else "This test is not open at this time."

@@ -22,6 +22,7 @@ class Parameters:
     values: dict[str, str]
     files: dict[str, Upload]
     signer: Signer
+    harsh: bool = False
 
     @property
     def version(self) -> int:
@@ -46,6 +47,8 @@ class Parameters:
         if self.choice("sort_order", ("desc", "asc")) == "desc":
             ordered.reverse()
         offset, limit = self._span()
+        if self.harsh and "offset" in self.values and offset >= len(ordered):
+            raise MettlError("E400", "offset is at most the total less one")
         return ordered[offset : offset + limit]
 
     def paging(self, total: int) -> Json:

@@ -86,6 +86,7 @@ class Schedule:
     mailed: list[str] = field(default_factory=list)
     candidates: dict[str, Candidate] = field(default_factory=dict)
     created_at: float = field(default_factory=time.time)
+    access_options: Json = field(default_factory=dict)
 
     @property
     def tests_taken(self) -> int:

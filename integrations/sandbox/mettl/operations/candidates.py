@@ -51,7 +51,7 @@ def list_all(mettl: Mettl, params: Parameters, key: str) -> Json:
     )
     return {
         "candidates": [_describe(mettl, params, candidate) for candidate in page],
-        "paging": params.paging(len(everyone)),
+        **({} if params.harsh else {"paging": params.paging(len(everyone))}),
     }
 
 
@@ -109,7 +109,8 @@ def _register(mettl: Mettl, schedule: Schedule, person: Json, options: Json) -> 
     if candidate.status == TO_BE_TAKEN:
         candidate.registration = person
         candidate.context = options.get("context_data", candidate.context)
-        candidate.extra_minutes = int(options.get("compensatory_time", candidate.extra_minutes))
+        if not any(section["isTimed"] for section in mettl.assessment_of(candidate).sections):
+            candidate.extra_minutes = int(options.get("compensatory_time", candidate.extra_minutes))
     status = candidate.shown_status
     return {
         "email": candidate.email,

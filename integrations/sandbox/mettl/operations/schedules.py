@@ -61,6 +61,7 @@ def describe(mettl: Mettl, schedule: Schedule, version: int) -> Json:
         **identify(mettl, schedule),
         "createdAt": spell(schedule.created_at),
         "access": {
+            **schedule.access_options,
             "type": _access_type(schedule),
             "candidates": [{"name": name, "email": email} for email, name in schedule.invited.items()],
         },

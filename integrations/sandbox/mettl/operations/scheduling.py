@@ -22,6 +22,11 @@ class Draft:
         """Replace all but the invitations: what the draft leaves out is lost."""
         schedule.name, schedule.settings = self.name, self.settings
         schedule.by_invitation = self.access.get("type") == "ByInvitation"
+        schedule.access_options = {
+            name: value
+            for name, value in self.access.items()
+            if name not in ("type", "candidates", "sendEmail")
+        }
         schedule.invited.update(invited)
         if self.access.get("sendEmail"):
             schedule.mailed.extend(invited)
@@ -31,6 +36,7 @@ def create(mettl: Mettl, params: Parameters, assessment_id: str) -> Json:
     assessment = mettl.find_assessment(assessment_id)
     draft = _read_draft(params)
     invited = _invitations(draft.access.get("candidates"))
+    _check_someone_is_invited(params, draft, invited)
     if not draft.name:
         raise MettlError("E400", "name is required")
     if _is_taken(mettl, assessment.id, draft.name):
@@ -46,6 +52,7 @@ def edit(mettl: Mettl, params: Parameters, key: str) -> Json:
     draft = _read_draft(params)
     changes = _optional_object(draft.access, "candidates")
     invited = _invitations(changes.get("add"))
+    _check_someone_is_invited(params, draft, invited)
     removed = [_address(email) for email in expect(changes.get("remove") or [], list, "remove")]
     if draft.name and draft.name != schedule.name and _is_taken(mettl, schedule.assessment_id, draft.name):
         raise MettlError("E019")
@@ -79,11 +86,16 @@ def _read_draft(params: Parameters) -> Draft:
     return Draft(name, access, settings)
 
 
+def _check_someone_is_invited(params: Parameters, draft: Draft, invited: dict[str, str]) -> None:
+    if params.harsh and draft.access.get("type") == "ByInvitation" and not invited:
+        raise MettlError("E400", "candidates are required for ByInvitation")
+
+
 def _check_window(settings: Json) -> None:
     kind, window = settings.get("scheduleType", "AlwaysOn"), _optional_object(settings, "scheduleWindow")
     if kind == "Fixed":
         try:
-            Window.parse(window)
+            Window.of(settings)
         except ValueError as error:
             raise MettlError("E020", error) from None
     elif kind != "AlwaysOn" or any(window.values()):
