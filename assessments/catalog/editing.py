@@ -22,6 +22,7 @@ from integrations.vendors import mettl_client
 from . import work
 from .mirror import store_assessment, store_schedule
 from .models import Assessment, Offering, Schedule
+from .placeholders import inviting_nobody, placeholder
 from .refusals import Refusal
 
 SOURCE_APP = "Candidate Portal"
@@ -79,9 +80,17 @@ def edit_schedule(
             **(changes or {}),
             **_ours(schedule.assessment_id),
         }
-        edited = client.edit_schedule(
-            schedule.access_key, body | {"access": access_edit(access, add, remove)}
-        )
+
+        def send(people: Mapping[str, str], leaving: Collection[str] = remove) -> mettl.Schedule:
+            who = {**(fresh.access.model_extra or {}), **access_edit(access, people, leaving)}
+            return client.edit_schedule(schedule.access_key, body | {"access": who})
+
+        if add or access != BY_INVITATION:
+            edited = send(add)
+        elif fresh.placeholders:  # It is replaced, as Mettl may refuse to add the same address twice.
+            edited = send(placeholder(), [*remove, *fresh.placeholders])
+        else:
+            edited = inviting_nobody(send)
         _store(schedule.assessment_id, edited, body)
     schedule.refresh_from_db()
 
@@ -93,10 +102,14 @@ def create_schedule(
     # After a time-out the client looks the name up, and must not take an older schedule for the new one.
     if any(known.name == fields["name"] for known in client.schedules_of(assessment.pk)):
         raise Refused("This assessment has a schedule of that name already", "E019")
-    invited = [{"name": name, "email": email} for email, name in invite.items()]
     body = {**fields, **_ours(assessment.pk)}
-    body["access"] = {"type": access, "candidates": invited or None, "sendEmail": False}
-    key = client.create_schedule(assessment.pk, body)
+
+    def send(people: Mapping[str, str]) -> str:
+        invited = [{"name": name, "email": email} for email, name in people.items()]
+        who = {"type": access, "candidates": invited or None, "sendEmail": False}
+        return client.create_schedule(assessment.pk, body | {"access": who})
+
+    key = send(invite) if invite or access != BY_INVITATION else inviting_nobody(send)
     sent = mettl.Schedule.model_validate({**fields, "accessKey": key, "access": {"type": access}})
     return _store(assessment.pk, _read_back(partial(client.schedule, key), sent), body)
 

@@ -1,14 +1,21 @@
+from datetime import datetime, timedelta
+
+from django.utils import timezone
+
 from integrations.mettl import Refused
+from integrations.outbox import tallies
 from integrations.outbox.models import Job
 from integrations.outbox.work import GiveUp
 
 from . import editing, mirror, work
 from .models import Schedule
+from .syncing import next_sync
 
 
 @work.SYNC.handler
-def sync(job: Job) -> None:
-    mirror.sync_catalog()
+def sync(job: Job) -> datetime:
+    last = tallies.last(mirror.THOROUGHLY_SYNCED)
+    return next_sync(*mirror.sync_catalog(thorough=not last or timezone.now() - last > timedelta(days=1)))
 
 
 @work.CONFIGURE.handler

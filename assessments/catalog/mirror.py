@@ -5,62 +5,36 @@ from datetime import datetime
 from django.db import transaction
 from django.utils import timezone
 
-from integrations.mettl import Client, Missing
+from integrations.mettl import Missing
 from integrations.mettl import catalog as mettl
 from integrations.outbox import tallies
 from integrations.vendors import mettl_client
 
 from . import work
 from .models import Assessment, Offering, Schedule
+from .syncing import DELETED_CODES, Reading
 
 SYNCED = "catalog:synced"
-DELETED_CODES = ("E007", "E008")
+THOROUGHLY_SYNCED = "catalog:thoroughly-synced"
 
 
-def sync_catalog() -> tuple[int, int]:
+def sync_catalog(*, thorough: bool = True) -> tuple[int, int]:
     """Returns how many assessments and schedules Mettl has."""
-    client, began = mettl_client(), timezone.now()
-    assessments = {assessment.id: assessment for assessment in client.assessments()}
-    deleted = _ask_about_unlisted(client, assessments)
-    # Only this listing says which assessment a schedule belongs to.
-    schedules = {
-        schedule.access_key: (assessment_id, schedule)
-        for assessment_id in assessments
-        for schedule in client.schedules_of(assessment_id)
-    }
-    missing: dict[int, Missing] = {}
-    for known in Schedule.objects.filter(is_deleted=False).exclude(assessment__in=deleted):
-        if known.access_key not in schedules:  # That a listing lacks it proves nothing.
-            try:
-                schedules[known.access_key] = known.assessment_id, client.schedule(known.access_key)
-            except Missing as error:
-                missing[known.pk] = error
-
+    began, read = timezone.now(), Reading(mettl_client(), thorough=thorough)
     with transaction.atomic():
-        for assessment in assessments.values():
+        for assessment in read.assessments.values():
             store_assessment(assessment)
-        for assessment_id, schedule in schedules.values():
+        for assessment_id, schedule in read.schedules.values():
             store_schedule(assessment_id, schedule, began)
-        Assessment.objects.filter(pk__in=deleted).update(is_deleted=True)
-        for schedule_id, problem in missing.items():
+        Assessment.objects.filter(pk__in=read.deleted).update(is_deleted=True)
+        for schedule_id, problem in read.missing.items():
             note_missing(schedule_id, problem)
         published = Offering.objects.filter(is_published=True).select_related("schedule__assessment")
         work.CONFIGURE.owe_all(o.schedule_id for o in published if o.is_exposed and o.schedule.is_usable)
         tallies.count(SYNCED)
-    return len(assessments), len(schedules)
-
-
-def _ask_about_unlisted(client: Client, assessments: dict[int, mettl.Assessment]) -> list[int]:
-    """Add those that exist after all to `assessments`, and return the ids of those that are deleted."""
-    deleted = []
-    for known in Assessment.objects.filter(is_deleted=False).values_list("pk", flat=True):
-        if known not in assessments:
-            try:
-                assessments[known] = client.assessment(known)
-            except Missing as error:
-                if error.code in DELETED_CODES:
-                    deleted.append(known)
-    return deleted
+        if thorough:
+            tallies.count(THOROUGHLY_SYNCED)
+    return len(read.assessments.keys() - read.deleted), len(read.schedules)
 
 
 def store_assessment(assessment: mettl.Assessment) -> Assessment:

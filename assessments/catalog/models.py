@@ -9,6 +9,8 @@ from django.utils import timezone
 from django.utils.safestring import SafeString
 from simple_history.models import HistoricalRecords
 
+from integrations.mettl.supervision import Supervision
+from integrations.mettl.waiting_room import WaitingRoom, has_waiting_room
 from integrations.mettl.windows import Span, Window
 
 from .html import sanitise
@@ -34,6 +36,11 @@ class Assessment(models.Model):
     def instructions_html(self) -> SafeString:
         return sanitise(self.instructions)
 
+    @property
+    def has_timed_sections(self) -> bool:
+        """Then Mettl gives no extra time."""
+        return any(section.get("minutes") for section in self.sections)
+
 
 class Schedule(models.Model):
     assessment = models.ForeignKey(Assessment, models.PROTECT, related_name="schedules")
@@ -56,10 +63,27 @@ class Schedule(models.Model):
 
     @property
     def is_fixed(self) -> bool:
-        return self.settings.get("scheduleType") == "Fixed"
+        return self.settings.get("scheduleType") == "Fixed" or has_waiting_room(self.settings)
+
+    @property
+    def supervision(self) -> Supervision:
+        return Supervision.read(self.settings)
+
+    @property
+    def waiting_room(self) -> WaitingRoom | None:
+        try:
+            return (
+                WaitingRoom.read(self.settings.get("testLinkSettings"))
+                if has_waiting_room(self.settings)
+                else None
+            )
+        except ValueError:
+            return None
 
     @cached_property
     def window(self) -> Window | None:
+        if room := self.waiting_room:
+            return room.window
         try:
             return Window.read(self.settings.get("scheduleWindow")) if self.is_fixed else None
         except ValueError:

@@ -6,9 +6,12 @@ from typing import Any
 from pydantic import AliasChoices, ConfigDict, Field
 
 from .fields import Id, Number, Payload
+from .waiting_room import has_waiting_room
 
 BY_INVITATION = "ByInvitation"
 OPEN_FOR_ALL = "OpenForAll"
+#: Reserved by RFC 2606, so no address in it can ever be owned.
+PLACEHOLDER_DOMAIN = "candidate-portal.invalid"
 CALLBACK_FIELDS = {
     "start": "testStartNotificationUrl",
     "finish": "testFinishNotificationUrl",
@@ -70,6 +73,8 @@ class Invitee(Payload):
 
 
 class Access(Payload):
+    model_config = ConfigDict(extra="allow")
+
     type: str = OPEN_FOR_ALL
     candidates: list[Invitee] = []
 
@@ -87,13 +92,29 @@ class Schedule(Payload):
 
     @property
     def invited(self) -> set[str]:
-        return {invitee.email.lower() for invitee in self.access.candidates}
+        return {invitee.email.lower() for invitee in self.access.candidates} - self.placeholders
+
+    @property
+    def placeholders(self) -> set[str]:
+        emails = (invitee.email.lower() for invitee in self.access.candidates)
+        return {email for email in emails if email.endswith(f"@{PLACEHOLDER_DOMAIN}")}
+
+    @property
+    def assessment_name(self) -> str:
+        details = (self.model_extra or {}).get("assessmentDetails")
+        return str(details.get("name", "")) if isinstance(details, dict) else ""
 
     def settings(self) -> dict[str, Any]:
         """Everything that can be set, apart from who has access."""
         extra = self.model_extra or {}
         settings = {name: value for name, value in extra.items() if name not in _READ_ONLY | {"accessUri"}}
-        if settings.get("scheduleType") != "Fixed":
+        if has_waiting_room(settings):
+            window = settings.get("scheduleWindow")
+            if not (isinstance(window, dict) and any(window.values())):
+                settings.pop("scheduleWindow", None)
+            if settings.get("scheduleType") != "AlwaysOn":
+                settings["scheduleType"] = "Fixed"
+        elif settings.get("scheduleType") != "Fixed":
             # Replies hold an empty window, even "OpenForAll" as the type; an edit answers those with E020.
             settings |= {"scheduleType": "AlwaysOn", "scheduleWindow": None}
         return settings | ({"name": self.name} if self.name else {})

@@ -1,19 +1,19 @@
 """The 19 operations. Each docstring begins with the operation's section in Mettl's API document."""
 
 from collections.abc import Iterator, Mapping, Sequence
-from contextlib import suppress
 from dataclasses import dataclass
 from typing import Any, NamedTuple
 
 from .account import Account, PrebuiltOutcome, PrebuiltTest
 from .catalog import Assessment, Schedule
-from .errors import BadReply, Uncertain
+from .errors import Uncertain
 from .fields import Id, Payload, rows
+from .paging import MAX_PAGE as MAX_PAGE
+from .paging import Listing
 from .signing import segment
 from .sittings import Candidate, Instance, Registration
 from .transport import Transport
 
-MAX_PAGE = 100
 MAX_REGISTRATIONS = 20
 _OLDEST_FIRST = {"sort": "createdAt", "sort_order": "asc"}
 
@@ -81,23 +81,29 @@ class Client(Transport):
             raise
         return _Created.read(reply).assessment_id
 
-    def assessments(self) -> Iterator[Assessment]:
+    def assessments(self, *, lenient: bool = False) -> Iterator[Assessment]:
         """4.2, through every page."""
-        return map(Assessment.read, self._listing("/assessments", "assessments", _OLDEST_FIRST))
+        return Assessment.read_each(
+            Listing(self, "/assessments", "assessments", _OLDEST_FIRST), lenient=lenient
+        )
 
     def assessment(self, assessment_id: int) -> Assessment:
         """4.3"""
         return Assessment.read(self.call("GET", f"/assessments/{assessment_id}").get("assessment"))
 
-    def schedules_of(self, assessment_id: int, filter: Mapping[str, Any] | None = None) -> list[Schedule]:
+    def schedules_of(
+        self, assessment_id: int, filter: Mapping[str, Any] | None = None, *, lenient: bool = False
+    ) -> list[Schedule]:
         """4.4"""
         reply = self.call("GET", f"/assessments/{assessment_id}/schedules", {"filter": filter or None})
-        return Schedule.read_all(reply.get("schedules"))
+        return list(Schedule.read_each(rows(reply.get("schedules")), lenient=lenient))
 
-    def schedules(self, filter: Mapping[str, Any] | None = None) -> Iterator[Schedule]:
+    def schedules(
+        self, filter: Mapping[str, Any] | None = None, *, lenient: bool = False
+    ) -> Iterator[Schedule]:
         """4.5, through every page."""
         params = {**_OLDEST_FIRST, "filter": filter or None}
-        return map(Schedule.read, self._listing("/schedules", "schedules", params))
+        return Schedule.read_each(Listing(self, "/schedules", "schedules", params), lenient=lenient)
 
     def schedule(self, access_key: str) -> Schedule:
         """4.6"""
@@ -143,15 +149,10 @@ class Client(Transport):
 
         The order is by name, because the default one shifts while people sit the test.
         """
-        params = {"sort": "name", "sort_order": "asc", "qr": answers, "limit": MAX_PAGE, "offset": offset}
-        page = rows(
-            self.call("GET", f"/schedules/{segment(access_key)}/candidates", params).get("candidates")
-        )
-        candidates = []
-        for row in page:
-            with suppress(BadReply):
-                candidates.append(Candidate.read(row))
-        return candidates, len(page) >= MAX_PAGE
+        params = {"sort": "name", "sort_order": "asc", "qr": answers}
+        listing = Listing(self, f"/schedules/{segment(access_key)}/candidates", "candidates", params)
+        page, more = listing.page(offset)
+        return list(Candidate.read_each(page, lenient=True)), more
 
     def candidate(self, access_key: str, email: str, *, answers: bool = False) -> Candidate:
         """6.3"""
@@ -166,15 +167,3 @@ class Client(Transport):
         """7"""
         reply = self.call("GET", f"/candidates/{segment(email)}", {"qr": answers})
         return Instance.read_all(reply.get("testInstances"))
-
-    def _listing(self, path: str, name: str, params: Mapping[str, Any]) -> Iterator[Any]:
-        """Pages by offset: `paging.next` is signed already, and missing from some lists."""
-        offset, previous = 0, None
-        while True:
-            page = rows(self.call("GET", path, {**params, "limit": MAX_PAGE, "offset": offset}).get(name))
-            if page == previous:
-                raise BadReply("Mettl sent the same page twice")
-            yield from page
-            if len(page) < MAX_PAGE:
-                return
-            offset, previous = offset + len(page), page

@@ -1,5 +1,7 @@
 """What all of Mettl's payloads have in common."""
 
+import logging
+from collections.abc import Iterable, Iterator
 from datetime import datetime
 from decimal import Decimal
 from typing import Annotated, Any, Self
@@ -48,6 +50,17 @@ class Payload(BaseModel):
     @classmethod
     def read_all(cls, data: Any) -> list[Self]:
         return [cls.read(row) for row in rows(data)]
+
+    @classmethod
+    def read_each(cls, data: Iterable[Any], *, lenient: bool) -> Iterator[Self]:
+        """If `lenient`, a row that cannot be read is logged and left out."""
+        for row in data:
+            try:
+                yield cls.read(row)
+            except BadReply as error:
+                if not lenient:
+                    raise
+                logging.getLogger(__name__).warning("A row was left out. %s", error)
 
 
 def rows(data: Any) -> list[Any]:

@@ -2,6 +2,7 @@
 
 import json
 import random
+import re
 import time
 from collections import deque
 from collections.abc import Callable, Mapping
@@ -16,6 +17,7 @@ from .signing import DIGESTS, sign
 
 MAX_REPLY_BYTES = 32 * 2**20
 MAX_COLLISIONS = 4
+UTF_8 = "charset=UTF-8"
 Files = Mapping[str, tuple[str, bytes]]
 
 
@@ -96,14 +98,11 @@ class Transport:
             ts -= 1
 
     def _send(self, method: str, url: str, params: dict[str, str], files: Files | None) -> dict[str, Any]:
-        query, form = (None, params) if method == "POST" else (params, None)
         try:
             with self.session.request(
                 method,
                 url,
-                params=query,
-                data=form,
-                files=files,
+                **(_body(params, files) if method == "POST" else {"params": params}),
                 timeout=self.timeout,
                 allow_redirects=False,
                 stream=True,
@@ -126,4 +125,15 @@ class Transport:
 
 
 def _text(value: Any) -> str:
-    return value if isinstance(value, str) else json.dumps(value, ensure_ascii=False, separators=(",", ":"))
+    """JSON is escaped to ASCII, which is signed alike whichever charset the server assumes."""
+    return value if isinstance(value, str) else json.dumps(value, separators=(",", ":"))
+
+
+def _body(params: dict[str, str], files: Files | None) -> dict[str, Any]:
+    """Unless it is told the charset, a Java server may read Latin-1, and then the signature fails."""
+    if not files:
+        return {"data": params, "headers": {"Content-Type": f"application/x-www-form-urlencoded; {UTF_8}"}}
+    texts = {name: (None, value, f"text/plain; {UTF_8}") for name, value in params.items()}
+    # A file's name has no way to give its charset.
+    uploads = {name: (re.sub(r"[^ -~]", "_", title), content) for name, (title, content) in files.items()}
+    return {"files": {**texts, **uploads}}
