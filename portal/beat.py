@@ -15,7 +15,7 @@ class Scheduler(beat.Scheduler):
         """After the clock is put back, Celery's own would send nothing until it had caught up."""
         now = self.app.now()
         for entry in self.schedule.values():
-            if entry.last_run_at > now:
+            if entry.last_run_at and entry.last_run_at > now:
                 entry.last_run_at, self._heap = now, None
         return super().tick(*args, **kwargs)
 

@@ -16,6 +16,7 @@ from assessments.catalog.models import Offering
 from integrations.inbox.models import Event
 from integrations.mettl.statuses import Obstacle
 from integrations.outbox import tallies
+from integrations.outbox.mail import MAIL
 from integrations.outbox.models import Job, Tally
 from integrations.vendors import has_examunit
 
@@ -61,9 +62,13 @@ def _items() -> Iterator[Item]:
     yield _counted(Event.objects.filter(tries__gt=0), "Failed events", "?status=failed")
     yield _counted(Job.objects.filter(FAILING), "Work that keeps failing", "?status=failing")
     yield from (_link(Offering, problem) for problem in offering_problems())
-    if Tally.objects.filter(
-        name__startswith="refused:", last_at__gte=timezone.now() - timedelta(days=1)
-    ).exists():
+    unsent = MAIL.jobs().filter(FAILING)
+    if latest := unsent.order_by("pk").last():
+        yield _counted(unsent, f"Mail that is not sent. {latest.last_error}", "?status=failing&kind=mail")
+    lately = Tally.objects.filter(last_at__gte=timezone.now() - timedelta(days=1))
+    if lately.filter(name__startswith=tallies.FAILED).exists():
+        yield _link(Tally, "Pages failed with an error in the last day", f"?q={tallies.FAILED}")
+    if lately.filter(name__startswith="refused:").exists():
         yield _link(Tally, "Webhooks were refused in the last day", "?q=refused")
     if sync_is_stale():
         yield _link(Job, "The catalog has not been synced in the last hour", "?q=catalog.sync")
