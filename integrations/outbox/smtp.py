@@ -28,6 +28,7 @@ _idle: deque[tuple[BaseEmailBackend, float]] = deque()
 class Refusal(NamedTuple):
     code: int
     words: str
+    is_of_the_sender: bool
 
     def __str__(self) -> str:
         return f"{self.code} {self.words}"
@@ -36,7 +37,7 @@ class Refusal(NamedTuple):
     def blames_the_address(self) -> bool:
         """Not by its code alone: servers also answer 550 for relaying, a quota or a bad sender."""
         words = re.sub(r"\S+@\S+", "", self.words.lower())
-        if self.code < 500 or "sender" in words:
+        if self.code < 500 or self.is_of_the_sender or "sender" in words:
             return False
         if status := _STATUS.search(words):
             return status[0] in BAD_ADDRESS_STATUSES
@@ -53,7 +54,9 @@ def refusal_in(error: OSError) -> Refusal | None:
     else:
         return None
     words = reply.decode(errors="replace") if isinstance(reply, bytes) else reply
-    return Refusal(code, " ".join(words.split())[:LONGEST_REPLY])
+    return Refusal(
+        code, " ".join(words.split())[:LONGEST_REPLY], isinstance(error, smtplib.SMTPSenderRefused)
+    )
 
 
 def deliver(message: EmailMessage) -> None:

@@ -4,7 +4,7 @@ import json
 
 import jsonschema
 import pytest
-from django.db import OperationalError, connection
+from django.db import OperationalError, connection, transaction
 
 from tests.entitlements.test_api import ORDER, shop_with, token_of
 
@@ -54,7 +54,7 @@ def test_each_call_gives_exactly_the_statuses_and_bodies_that_are_described(worl
 
             unlucky = shop_with("portal_any")
             unlucky.raise_request_exception = False
-            with connection.execute_wrapper(database_down):
+            with transaction.atomic(), connection.execute_wrapper(database_down):
                 answers.append(getattr(unlucky, method)(path, good, **how))
             assert {str(answer.status_code) for answer in answers} == set(operation["responses"]), path
 

@@ -77,8 +77,8 @@ def test_a_page_that_fails_is_counted_and_on_the_admins_first_page(world, asha, 
 
     with failing_on("catalog_offering", ZeroDivisionError()):
         assert asha.get("/").status_code == 500
-    with failing_on("inbox_event", ZeroDivisionError()), pytest.raises(ZeroDivisionError):
-        post_incident(incident())
+    with failing_on("inbox_event", ZeroDivisionError()):
+        assert post_incident(incident()).status_code == 500
 
     assert scrape(client)["portal_server_errors_total",] == 2
     assert "Pages failed with an error in the last day" in world.admin().read("/admin/")
