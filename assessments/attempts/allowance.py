@@ -23,6 +23,7 @@ class Allowance:
     is_entitled: bool
     entitlement: Entitlement | None
     extra_minutes: int
+    is_extra_time_lost: bool = False
 
     @property
     def granted(self) -> int:
@@ -44,13 +45,16 @@ def allowance(
         left, payer = sum(rooms.values()), next((e for e in valid if rooms[e]), None)
     else:
         left = max(0, (sum(e.attempts or 0 for e in valid) or offering.attempts_allowed) - spent.total())
+    owed = max((e.extra_minutes for e in valid), default=0)
+    given = owed and offering.schedule.assessment.extra_time(owed)
     return Allowance(
         left=left,
         used=len(begun),
         returned=len(begun) - spent.total(),
         is_entitled=bool(valid) or not offering.is_paid,
         entitlement=payer,
-        extra_minutes=max((e.extra_minutes for e in valid), default=0),
+        extra_minutes=given,
+        is_extra_time_lost=given < owed,
     )
 
 

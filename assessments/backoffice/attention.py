@@ -1,6 +1,6 @@
 """What needs a person: the top of the admin's home page."""
 
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from datetime import timedelta
 from typing import Any, NamedTuple
 
@@ -20,6 +20,7 @@ from integrations.outbox.mail import MAIL
 from integrations.outbox.models import Job, Tally
 from integrations.vendors import has_examunit
 
+from .cautions import cautions_of
 from .models import Erasure, Review
 
 STALE_SYNC = timedelta(hours=1)
@@ -61,7 +62,7 @@ def _items() -> Iterator[Item]:
     yield _counted(Erasure.objects.filter(confirmed_at=None), "Requests for erasure")
     yield _counted(Event.objects.filter(tries__gt=0), "Failed events", "?status=failed")
     yield _counted(Job.objects.filter(FAILING), "Work that keeps failing", "?status=failing")
-    yield from (_link(Offering, problem) for problem in offering_problems())
+    yield from (_link(Offering, problem) for problem in offering_problems(warnings_of))
     unsent = MAIL.jobs().filter(FAILING)
     if latest := unsent.order_by("pk").last():
         yield _counted(unsent, f"Mail that is not sent. {latest.last_error}", "?status=failing&kind=mail")
@@ -81,9 +82,14 @@ def sync_is_stale() -> bool:
     return last is None or timezone.now() - last > STALE_SYNC
 
 
-def offering_problems() -> Iterator[str]:
+def offering_problems(of: Callable[[Offering], Iterator[str]] | None = None) -> Iterator[str]:
     for offering in Offering.objects.filter(is_published=True).select_related("schedule__assessment"):
-        yield from (f"“{offering}”: {problem}" for problem in problems_of(offering))
+        yield from (f"“{offering}”: {problem}" for problem in (of or problems_of)(offering))
+
+
+def warnings_of(offering: Offering) -> Iterator[str]:
+    yield from problems_of(offering)
+    yield from cautions_of(offering)
 
 
 def problems_of(offering: Offering) -> Iterator[str]:

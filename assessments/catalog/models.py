@@ -38,8 +38,11 @@ class Assessment(models.Model):
 
     @property
     def has_timed_sections(self) -> bool:
-        """Then Mettl gives no extra time."""
         return any(section.get("minutes") for section in self.sections)
+
+    def extra_time(self, minutes: int) -> int:
+        """How many of these extra minutes Mettl gives."""
+        return 0 if self.has_timed_sections else minutes
 
 
 class Schedule(models.Model):

@@ -8,6 +8,7 @@ from django.conf import settings
 from django.utils import timezone
 
 from assessments.backoffice.attention import offering_problems, sync_is_stale
+from assessments.backoffice.cautions import cautions_of
 from assessments.proctoring.models import Exam
 from integrations import examunit, mettl
 from integrations.inbox.models import Event
@@ -74,6 +75,7 @@ def check_callbacks() -> Iterator[Finding]:
         yield fault(
             problem + (" Use “Point all callbacks here” in the admin." if "callbacks" in problem else "")
         )
+    yield from map(note, offering_problems(cautions_of))
     try:
         status = requests.get(
             f"{settings.BASE_URL}/webhooks/examunit/", timeout=5, allow_redirects=False

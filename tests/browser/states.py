@@ -7,7 +7,7 @@ from django.test import Client
 
 from assessments.attempts import decisions
 from tests.students.test_sign_in import code_for, sign_in
-from tests.world import PASSWORD, fresh, link_in, mails, window
+from tests.world import PASSWORD, command, fresh, link_in, mails, window
 
 COUNTRY = {"name": "Country", "required": True, "values": ["India", "Spain"]}
 PASSABLE = {"pass_mark": 60, "gives_certificate": True, "attempts_allowed": 2}
@@ -91,6 +91,10 @@ def _tests(world):
     yield "test", _get(asha, free)
     yield "missing details", _post(asha, f"/tests/{asking.slug}/start/")
     yield "paid", _get(asha, world.offer("paid", paid=True, purchase_url="https://shop.example.org/"))
+    secured = world.offer("secured")
+    world.mettl.schedules[secured.schedule.access_key].settings["secureBrowser"] = {"enabled": True}
+    command("sync_catalog")
+    yield "Mettl's own proctoring", _get(asha, secured)
     yield "not open yet", _get(asha, world.offer("later", window=window(3, 4)))
     yield "closed", _get(asha, world.offer("past", window=window(-4, -3)))
     asha.press_start(free)

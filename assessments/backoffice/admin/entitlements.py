@@ -1,13 +1,14 @@
 from typing import Any
 
 from django import forms
-from django.contrib import admin
+from django.contrib import admin, messages
 from django.db.models import Q, QuerySet
 from django.http import HttpRequest, HttpResponse
 from django.template.loader import render_to_string
 
 from assessments.attempts.eligibility import standings
 from assessments.catalog.models import Offering
+from assessments.entitlements.extra_time import extra_time_warning
 from assessments.entitlements.models import Entitlement, Plan
 
 from .. import granting
@@ -65,6 +66,8 @@ class EntitlementAdmin(AuditedAdmin[Entitlement]):
 
     def save_model(self, request: Any, obj: Entitlement, form: Any, change: bool) -> None:
         granting.save(obj, request.user)
+        if obj.extra_minutes and (warning := extra_time_warning(obj.target)):
+            messages.warning(request, warning)
 
     @admin.action(description="Revoke, with a reason", permissions=["change"])
     def revoke(self, request: Any, rows: QuerySet[Entitlement]) -> HttpResponse | None:

@@ -10,7 +10,7 @@ from assessments.catalog.models import Offering, Schedule
 from assessments.catalog.refusals import Refusal
 
 from .. import exam_day, publishing, work
-from ..attention import problems_of
+from ..attention import warnings_of
 from ..spreadsheets import download
 from ..statistics import statistics_of
 from .base import AuditedAdmin, StaffRequest
@@ -83,7 +83,7 @@ class OfferingAdmin(AuditedAdmin[Offering]):
     @admin.display
     def problems(self, offering: Offering) -> str:
         return (
-            " ".join(text[0].upper() + text[1:] for text in problems_of(offering))
+            " ".join(text[0].upper() + text[1:] for text in warnings_of(offering))
             if offering.is_published
             else ""
         )
@@ -99,7 +99,7 @@ class OfferingAdmin(AuditedAdmin[Offering]):
 
     def save_model(self, request: HttpRequest, obj: Offering, form: Any, change: bool) -> None:
         publishing.save(obj)
-        for problem in problems_of(obj) if obj.is_published else []:
+        for problem in warnings_of(obj) if obj.is_published else []:
             self.message_user(request, f"“{obj}”: {problem}", messages.WARNING)
 
     @page("repoint/", "Point all callbacks here", post=True)

@@ -111,7 +111,9 @@ class ScheduleForm(EditForm):
 
     def clean(self) -> None:
         data = self.cleaned_data
-        if data.get("timing") in ("span", "daily"):
+        if self.schedule and self.schedule.waiting_room and {"timing", *WINDOW} & set(self.changed_data):
+            self.add_error("timing", "This schedule has a waiting room. Change its times at Mettl.")
+        elif data.get("timing") in ("span", "daily"):
             for name in WINDOW:
                 if data.get(name) is None and name not in self.errors:
                     self.add_error(name, "A fixed window needs this.")

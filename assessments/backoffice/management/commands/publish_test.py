@@ -7,7 +7,7 @@ from django.core.management import CommandError
 from assessments.catalog.mirror import sync_catalog
 from assessments.catalog.models import Offering, Schedule
 
-from ...attention import problems_of
+from ...attention import warnings_of
 from ...publishing import publish
 from ..base import PortalCommand
 
@@ -46,5 +46,5 @@ class Command(PortalCommand):
         self.stdout.write(
             f"Published “{offering}” ({kind}) at {settings.BASE_URL}{offering.get_absolute_url()}"
         )
-        for problem in problems_of(Offering.objects.get(pk=offering.pk)):
+        for problem in warnings_of(Offering.objects.get(pk=offering.pk)):
             self.stdout.write(f"Warning: {problem}")
