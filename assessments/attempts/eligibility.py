@@ -154,7 +154,7 @@ def is_safely_stored(attempt: Attempt) -> bool:
     """Whether deleting Mettl's report would lose nothing."""
     if attempt.is_report_deleted or attempt.is_pdf_waived:
         return True
-    return attempt.state == State.GRADED and attempt.result.has_pdf
+    return attempt.state == State.GRADED and attempt.result.has_pdf and not attempt.result.pdf_error
 
 
 def standings(user: "User") -> list[Standing]:

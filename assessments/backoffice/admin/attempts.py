@@ -1,9 +1,10 @@
 from typing import Any
 
 from django import forms
-from django.contrib import admin
+from django.contrib import admin, messages
 from django.db.models import QuerySet
 from django.http import Http404, HttpRequest, HttpResponse, HttpResponseBase
+from django.shortcuts import redirect
 
 from assessments.attempts import decisions, registration
 from assessments.attempts import work as attempts_work
@@ -99,7 +100,13 @@ class AttemptAdmin(DetailAdmin[Attempt]):
     def pdf(self, request: HttpRequest, attempt: Attempt) -> HttpResponseBase:
         if not hasattr(attempt, "result"):
             raise Http404
-        return pdf_response(attempt.result)
+        try:
+            return pdf_response(attempt.result)
+        except Http404:
+            if not attempt.result.has_pdf:
+                raise
+        self.message_user(request, attempt.result.pdf_error, messages.WARNING)
+        return redirect("admin:attempts_attempt_change", attempt.pk)
 
     @admin.action(description="Refresh from the vendors", permissions=["change"])
     def refresh(self, request: HttpRequest, rows: QuerySet[Attempt]) -> None:
