@@ -48,9 +48,11 @@ def write_xlsx(rows: Rows, file: IO[bytes]) -> None:
         text.data_type = "s"
         return text
 
-    for row in rows:
-        sheet.append([cell(value) for value in row])
-    book.save(file)
+    try:
+        for row in rows:
+            sheet.append([cell(value) for value in row])
+    finally:  # Only saving deletes openpyxl's own temporary file, which holds the rows so far.
+        book.save(file)
 
 
 def download(name: str, rows: Rows, format: str = "csv") -> FileResponse:
