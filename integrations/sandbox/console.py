@@ -8,6 +8,7 @@ from integrations.sandbox.courier import Courier
 from integrations.sandbox.faults import Faults
 from integrations.sandbox.formats import finite_number
 from integrations.sandbox.mettl.errors import MettlError
+from integrations.sandbox.mettl.obstacles import OBSTACLES
 from integrations.sandbox.mettl.records import Candidate, Schedule
 from integrations.sandbox.mettl.vendor import Mettl
 from integrations.sandbox.rendering import TEMPLATES, notice, render
@@ -58,6 +59,7 @@ class Console:
                     ("paused", "Events are held back", self.courier.paused),
                     ("harsh", "The harsher reading of each unknown", self.faults.harsh),
                 ],
+                obstacles=OBSTACLES,
                 operations=OPERATIONS.items(),
             )
 
@@ -71,8 +73,14 @@ class Console:
                     self.mettl.finish(key, email, 0, mode="Expired")
                 case "reopen":
                     self.mettl.reopen(key, email)
+                case "stop":
+                    self.mettl.finish(key, email, 8, mode="Stopped", reason="Suspicious Software Detected")
+                case "distrust":
+                    self.mettl.rate(key, email, "Low")
+                case "obstruct":
+                    self.mettl.obstruct(key, email, request.form.get("obstacle", ""))
                 case _:
-                    raise ValueError("The action is one of grade, expire and reopen.")
+                    raise ValueError("The action is grade, expire, reopen, stop, distrust or obstruct.")
         except (LookupError, ValueError, MettlError) as error:
             return notice("Nothing was changed", str(error), status=400)
         return redirect("/")

@@ -8,7 +8,13 @@ from typing import Self
 
 from integrations.sandbox.mettl.records import Json
 
-ZONES = {"GMT": UTC, "UTC": UTC, "IST": timezone(timedelta(hours=5, minutes=30))}
+ZONES = {
+    "GMT": UTC,
+    "UTC": UTC,
+    "IST": timezone(timedelta(hours=5, minutes=30)),
+    "CEST": timezone(timedelta(hours=2)),
+    "CST": timezone(timedelta(hours=8)),  # China's.
+}
 
 
 def spell(moment: float | None, zone: str = "GMT") -> str | None:

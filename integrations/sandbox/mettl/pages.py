@@ -10,6 +10,7 @@ from integrations.sandbox.gateway import Gateway
 from integrations.sandbox.mettl import paper, reports
 from integrations.sandbox.mettl.dates import Window
 from integrations.sandbox.mettl.errors import MettlError
+from integrations.sandbox.mettl.obstacles import OBSTACLES
 from integrations.sandbox.mettl.operations.candidates import check_registration
 from integrations.sandbox.mettl.records import COMPLETED, EMAIL, IN_PROGRESS, TO_BE_TAKEN, Candidate, Schedule
 from integrations.sandbox.mettl.vendor import Mettl
@@ -103,6 +104,8 @@ class MettlPages:
         schedule = self.mettl.schedules[candidate.access_key]
         if candidate.status == COMPLETED:
             return None
+        if candidate.obstacle and (refusal := OBSTACLES[candidate.obstacle].refusal):
+            return refusal
         if candidate.shown_status not in (TO_BE_TAKEN, IN_PROGRESS):
             return "This link has been withdrawn."
         if not schedule.admits(candidate.email):

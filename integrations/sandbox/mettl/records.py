@@ -5,6 +5,7 @@ from dataclasses import dataclass, field
 from typing import Any
 
 from integrations.sandbox.keys import new_token
+from integrations.sandbox.mettl.obstacles import OBSTACLES
 
 Json = dict[str, Any]
 
@@ -50,6 +51,10 @@ class Candidate:
     report_token: str = field(default_factory=new_token)
     status: str = TO_BE_TAKEN
     mode: str = "Completed"
+    reason: str = ""
+    credibility: str = "Not Applicable"
+    plagiarism: str = "NA"
+    obstacle: str = ""
     marks: float | None = None
     max_marks: float = 10
     started_at: float | None = None
@@ -65,7 +70,8 @@ class Candidate:
 
     @property
     def shown_status(self) -> str:
-        return self.overrides.get("status", self.status)
+        imposed = self.obstacle and OBSTACLES[self.obstacle].status
+        return self.overrides.get("status", imposed or self.status)
 
     @property
     def has_result(self) -> bool:

@@ -7,6 +7,7 @@ from typing import NamedTuple
 
 from integrations.sandbox.mettl import paper
 from integrations.sandbox.mettl.dates import spell
+from integrations.sandbox.mettl.obstacles import OBSTACLES
 from integrations.sandbox.mettl.records import COMPLETED, IN_PROGRESS, TO_BE_TAKEN, Candidate, Json
 
 
@@ -20,7 +21,9 @@ class Ending(NamedTuple):
 ENDINGS = {
     "Completed": Ending("Completed", "Completed", "Test-taker Completed", "NormalSubmission"),
     "Expired": Ending("Expired", "Expired", "Test Expired", "TestExpired"),
-    "Stopped": Ending("Completed", "Stopped", "Browsing Tolerance Exceeded", "BrowsingToleranceExceeded"),
+    "Stopped": Ending(
+        "Completed", "Test Stopped", "Browsing Tolerance Exceeded", "BrowsingToleranceExceeded"
+    ),
 }
 UNFINISHED = {TO_BE_TAKEN: "Yet to start", IN_PROGRESS: "In-progress"}
 
@@ -37,9 +40,11 @@ class Answer:
     skipped: bool
 
 
-def describe_status(candidate: Candidate, site: str, version: int, *, essays: bool = False) -> Json:
-    zone = "GMT" if version == 1 else "IST"
-    status: Json = {"status": candidate.status}
+def describe_status(
+    candidate: Candidate, site: str, version: int, *, essays: bool = False, harsh: bool = False
+) -> Json:
+    zone = "GMT" if version == 1 else "CST" if harsh else "IST"
+    status: Json = {"status": candidate.shown_status}
     if candidate.started_at is not None:
         status["startTime"] = spell(candidate.started_at, zone)
     if candidate.status == COMPLETED:
@@ -47,6 +52,8 @@ def describe_status(candidate: Candidate, site: str, version: int, *, essays: bo
         status["completionMode"] = ENDINGS[candidate.mode].completion_mode
     if version == 2:
         status |= _progress(candidate)
+        times = {"start_time_GMT": candidate.started_at, "end_time_GMT": candidate.ended_at}
+        status |= {name: spell(moment, "UTC") for name, moment in times.items() if moment is not None}
     if candidate.has_result:
         status["result"] = describe_result(candidate, version, essays=essays)
         status["pdfReport"] = f"{site}/reports/{candidate.report_token}.pdf"
@@ -74,8 +81,8 @@ def describe_result(candidate: Candidate, version: int = 2, *, essays: bool = Fa
     if version == 2:
         category = "Good" if share >= 0.7 else "Average" if share >= 0.4 else "Poor"
         result |= {
-            "candidateCredibilityIndex": "Not Applicable",
-            "codePlagiarism": "NA",
+            "candidateCredibilityIndex": candidate.credibility,
+            "codePlagiarism": candidate.plagiarism,
             "performanceCategory": category,
             "performanceCategoryVersion": 1,
             "analysis": {
@@ -87,8 +94,11 @@ def describe_result(candidate: Candidate, version: int = 2, *, essays: bool = Fa
 
 
 def _progress(candidate: Candidate) -> Json:
-    if candidate.status == COMPLETED:
+    if candidate.obstacle:
+        _, overall, detailed, _ = OBSTACLES[candidate.obstacle]
+    elif candidate.status == COMPLETED:
         _, overall, detailed, _ = ENDINGS[candidate.mode]
+        detailed = candidate.reason or detailed
     else:
         overall = detailed = UNFINISHED.get(candidate.status, candidate.status)
     return {

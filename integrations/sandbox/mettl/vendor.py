@@ -10,6 +10,7 @@ from integrations.sandbox.locking import StateLock
 from integrations.sandbox.mettl import reports
 from integrations.sandbox.mettl.callbacks import Callbacks
 from integrations.sandbox.mettl.catalog import Catalog
+from integrations.sandbox.mettl.obstacles import OBSTACLES
 from integrations.sandbox.mettl.records import (
     COMPLETED,
     EMAIL,
@@ -93,6 +94,9 @@ class Mettl(Catalog):
         *,
         max_marks: float = 10,
         mode: str = "Completed",
+        reason: str = "",
+        credibility: str = "Not Applicable",
+        plagiarism: str = "NA",
         at: Moment = None,
     ) -> None:
         if mode not in ENDINGS:
@@ -103,6 +107,8 @@ class Mettl(Catalog):
                 self.begin(key, email, at=at)
             candidate.status, candidate.mode, candidate.ended_at = COMPLETED, mode, _seconds(at)
             candidate.marks, candidate.max_marks = None, float(max_marks)
+            candidate.reason, candidate.obstacle = reason, ""
+            candidate.credibility, candidate.plagiarism = credibility, plagiarism
             self._callbacks.finished(candidate)
             if marks is not None:
                 self.grade(key, email, marks)
@@ -117,6 +123,18 @@ class Mettl(Catalog):
             candidate = self._completed(key, email)
             candidate.marks = float(marks)
             self._callbacks.graded(candidate)
+
+    def rate(self, key: str, email: str, credibility: str) -> None:
+        """No callback announces it."""
+        with self.lock:
+            self._completed(key, email).credibility = credibility
+
+    def obstruct(self, key: str, email: str, obstacle: str) -> None:
+        """An empty name lifts it. No callback announces either."""
+        if obstacle and obstacle not in OBSTACLES:
+            raise ValueError(f"The obstacle is one of {', '.join(OBSTACLES)}.")
+        with self.lock:
+            self._registered(key, email).obstacle = obstacle
 
     def reopen(self, key: str, email: str) -> None:
         with self.lock:

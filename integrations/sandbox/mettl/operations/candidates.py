@@ -131,7 +131,7 @@ def _find(mettl: Mettl, key: str, email: str) -> Candidate:
 
 def _status(mettl: Mettl, params: Parameters, candidate: Candidate) -> Json:
     essays = params.choice("qr", ("false", "true")) == "true" and mettl.assessment_of(candidate).written
-    return describe_status(candidate, mettl.url, params.version, essays=essays)
+    return describe_status(candidate, mettl.url, params.version, essays=essays, harsh=mettl.faults.harsh)
 
 
 def _describe(mettl: Mettl, params: Parameters, candidate: Candidate) -> Json:
