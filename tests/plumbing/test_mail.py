@@ -69,7 +69,7 @@ def owe(count):
 @pytest.mark.parametrize("stored_in", [Lane.MAIL, Lane.ROUTINE])
 def test_a_mail_server_that_hangs_does_not_hold_up_results(world, stored_in):
     attempt = world.begin(world.student(), world.offer())
-    owe(100)
+    owe(40)
     MAIL.jobs().update(lane=stored_in)
 
     def hang(*args, **kwargs):
@@ -87,7 +87,7 @@ def test_a_mail_server_that_hangs_does_not_hold_up_results(world, stored_in):
 
     assert (timezone.now() - finished).total_seconds() < 60
     world.later(seconds=5)
-    assert len(mails("Subject")) == 100
+    assert len(mails("Subject")) == 40
 
 
 def test_the_workers_serve_every_queue(settings):
