@@ -27,6 +27,8 @@ IS_CHECKOUT = (PACKAGE.parent / "manage.py").exists()
 #: Where `.env` and `data/` are looked for: the checkout, or the current folder once installed.
 HOME = PACKAGE.parent if IS_CHECKOUT else Path.cwd()
 CERTIFICATE_RULES = {"required", "optional", "none", "CERT_REQUIRED", "CERT_OPTIONAL", "CERT_NONE"}
+#: What a word processor or a web page leaves in copied text: curly quotes round a value, or unseen marks.
+PASTED = re.compile(r"=\s*[\u2018\u201c\u201e]|[\u200b\u200e\u200f\u2060\ufeff]")
 
 env = environ.Env()
 
@@ -44,6 +46,12 @@ def read_env_file(path: Path) -> dict[str, str]:
     for line in parse_stream(io.StringIO(content.replace("\xa0", " "), newline=None)):
         if line.error or (line.key and line.value is None):
             raise ImproperlyConfigured(f"Line {line.original.line} of {path} is not of the form NAME=value.")
+        if line.key and PASTED.search(f"{line.key}={line.value}"):
+            logging.getLogger(__name__).warning(
+                "%s in %s has curly quotes or an invisible character, taken as part of it. Retype it.",
+                line.key,
+                path,
+            )
         if line.key and line.value:
             values[line.key.upper()] = line.value
     return values

@@ -37,6 +37,17 @@ def test_an_env_file_is_read_however_it_was_saved(from_file, content):
     assert from_file(content)["SITE_NAME"] == "Académie $1"
 
 
+@pytest.mark.parametrize("line", ["SITE_NAME=“Ours”", "SITE_NAME=Ours\u200b", "\ufeffSITE_NAME=Ours"])
+def test_what_pasting_left_in_a_line_is_named_without_the_value(from_file, caplog, line):
+    from_file("# “Ours”\nOIDC_NAME=The “Best” School\n".encode())
+    assert not caplog.text
+
+    from_file(f"# Pasted\n{line}".encode())
+
+    assert "SITE_NAME in" in caplog.text
+    assert "Ours" not in caplog.text
+
+
 def test_the_environment_wins_over_the_file(from_file):
     assert from_file(b"SITE_NAME=File", SITE_NAME="Shell")["SITE_NAME"] == "Shell"
 
