@@ -1,1 +1,3 @@
-"""Rosters: `tables` reads the file, `rows` understands it, and `importing` compares and writes."""
+"""Rosters. `tables` reads the file, `layout` finds its columns, and `understanding` reads each row. `reading`
+joins those three, and `importing` compares the rows with what is granted and writes the difference.
+"""

@@ -3,12 +3,14 @@
 import re
 from collections.abc import Iterable
 from datetime import datetime, time, timedelta
-from functools import lru_cache
+from functools import cache, lru_cache
 
 from dateutil import parser
-from django.utils import timezone
+from django.utils import timezone, translation
+from django.utils.dates import MONTHS
 
-from .tables import Cell
+from .columns import key
+from .sheets import Cell
 
 DAY_FIRST, MONTH_FIRST = "dmy", "mdy"
 _NUMERIC = re.compile(r"(\d{1,2})[./ -]+(\d{1,2})[./ -]+(\d{4}|\d\d)(?![\d:])(.*)")
@@ -44,6 +46,8 @@ def _parse(text: str, order: str) -> tuple[datetime, bool]:
         return _EXCEL_EPOCH + timedelta(seconds=round(float(text) * 86400)), False
     # dateutil would read UTC+05:30 as POSIX does, with the opposite sign.
     text = re.sub(r"(?i)(UTC|GMT) ?(?=[+-]\d)", "", text)
+    text = re.sub(r"(?<=\d)er\b|\bdel?\b", "", text)
+    text = re.sub(r"[^\W\d]{3,}", lambda word: _months().get(key(word[0]), word[0]), text)
     if found := _NUMERIC.match(text):
         text = _year_first(found, order)
     elif not re.search(r"\d{4}|^\d{1,2}[ -][A-Za-z]{3,}[ -]\d\d$", text) or len(text) > 60:
@@ -56,6 +60,18 @@ def _parse(text: str, order: str) -> tuple[datetime, bool]:
     if one.date() != other.date():
         raise ValueError("is not a date with a day, a month and a year")
     return one, one.hour == other.hour
+
+
+@cache
+def _months() -> dict[str, str]:
+    """The months in the other languages of our headings, with their English names."""
+    with translation.override(None):
+        english = {number: str(name) for number, name in MONTHS.items()}
+    months = {}
+    for language in ("es", "de", "fr", "ar"):
+        with translation.override(language):
+            months |= {key(str(name)): english[number] for number, name in MONTHS.items()}
+    return months
 
 
 def _year_first(found: re.Match[str], order: str) -> str:

@@ -1,40 +1,36 @@
 """Comparing a roster with what is granted already, and writing the difference, all or nothing."""
 
-from collections import defaultdict
 from collections.abc import Callable, Iterator
 from itertools import chain
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING
 
-from django.contrib.auth import get_user_model
 from django.db import connection, transaction
 from django.utils import timezone
 
-from ..grants import CHANGED_HANDS, target_fields
 from ..models import Entitlement
-from .lines import Line, Lines, Outcome
+from .comparing import Changes, Chunk, Comparison
+from .holdings import REASON
+from .lines import Line, Lines
 
 if TYPE_CHECKING:
     from portal.accounts.models import User
 
-REASON = "Roster import"
 #: Told of each chunk's new and changed entitlements and of the rows done, inside the transaction.
 Listener = Callable[[list[Entitlement], int], None]
-#: Entitlements by the fields that changed. Only those are written, so no edit made meanwhile is undone.
-Changes = dict[frozenset[str], list[Entitlement]]
 #: The new entitlements, and the changed ones.
 Difference = tuple[list[Entitlement], Changes]
 
 
 def compare(lines: Lines) -> Lines:
     """The lines with their outcomes. Nothing is written."""
-    return Lines(line for chunk, _ in _differences(lines) for line in chunk)
+    return Lines((line for chunk, _ in _differences(lines) for line in chunk), lines.choices)
 
 
 @transaction.atomic
 def apply(lines: Lines, by: "User | None", listener: Listener) -> Lines:
-    """The lines with their outcomes. If one of them is wrong, nothing stays written."""
-    applied = Lines(_write(lines, by, listener))
-    if applied.counts[Outcome.WRONG]:
+    """The lines with their outcomes. If a wrong one is not to be skipped, nothing stays written."""
+    applied = Lines(_write(lines, by, listener), lines.choices)
+    if applied.is_refused:
         transaction.set_rollback(True)
     return applied
 
@@ -70,52 +66,15 @@ def _write_history(entitlements: list[Entitlement], kind: str, by: "User | None"
 
 
 def _differences(lines: Lines) -> Iterator[tuple[list[Line], Difference]]:
+    newest = Entitlement.objects.order_by("pk").values_list("pk", flat=True).last() or 0
+    claimed: dict[int, int] = {}
     for chunk in lines.chunks():
-        yield (
-            chunk,
-            _difference([line for line in chunk if line.outcome != Outcome.WRONG and not line.is_repeat]),
-        )
+        open_lines = [line for line in chunk if line.is_taken and not line.is_repeat]
+        yield chunk, _difference(Chunk(open_lines, lines.choices, newest, claimed))
 
 
-def _difference(lines: list[Line]) -> Difference:
-    emails = {line.email for line in lines}
-    holders = dict(get_user_model().objects.verified().filter(email__in=emails).values_list("email", "pk"))
-    existing = {
-        (known.email, known.offering_id, known.plan_id, known.reference): known
-        for known in Entitlement.objects.filter(email__in=emails).select_related("offering", "plan")
-    }
-    new = []
-    by_fields: Changes = defaultdict(list)
-    for line in lines:
-        assert line.target is not None
-        holder, known = holders.get(line.email), existing.get(line.identity)
-        entitlement = known or Entitlement(
-            email=line.email, reference=line.reference, user_id=holder, **target_fields(line.target)
-        )
-        wanted = {**line.terms, "revoked_at": None, "revoke_reason": ""}
-        changes = {name: value for name, value in wanted.items() if getattr(entitlement, name) != value}
-        for name, value in changes.items():
-            setattr(entitlement, name, value)
-        if holder and entitlement.user_id not in (None, holder):
-            line.refuse(CHANGED_HANDS)
-        elif (
-            entitlement.valid_from
-            and entitlement.valid_until
-            and entitlement.valid_from >= entitlement.valid_until
-        ):
-            line.refuse("The end comes before the start.")
-        elif known is None:
-            line.outcome = Outcome.NEW
-            new.append(entitlement)
-        elif changes:
-            line.outcome, line.remark = Outcome.CHANGED, _describe(changes)
-            by_fields[frozenset(changes)].append(entitlement)
-        else:
-            line.outcome = Outcome.UNCHANGED
-    return new, by_fields
-
-
-def _describe(changes: dict[str, Any]) -> str:
-    names = ", ".join(name.replace("_", " ") for name in changes if not name.startswith("revoke"))
-    restores = "Restores a revoked entitlement. " if "revoked_at" in changes else ""
-    return (restores + (f"Changes {names}." if names else "")).strip()
+def _difference(chunk: Chunk) -> Difference:
+    comparison = Comparison(chunk)
+    for line in chunk.lines:
+        comparison.settle(line)
+    return comparison.new, comparison.changed
