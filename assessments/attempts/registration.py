@@ -1,30 +1,30 @@
 """Inviting and registering everyone who waits on a schedule. There is one job for a schedule."""
 
 from collections import defaultdict
-from collections.abc import Callable
 from datetime import datetime
 from functools import partial
 from typing import TYPE_CHECKING
 
 from django.db import transaction
-from django.db.models import Exists, OuterRef, Q
+from django.db.models import Exists, F, Min, OuterRef, Q
 from django.utils import timezone
 
 from assessments.catalog.editing import edit_schedule
 from assessments.catalog.mirror import note_missing
 from assessments.catalog.models import Offering
 from assessments.catalog.refusals import Refusal
-from integrations.mettl import MAX_REGISTRATIONS, Missing, Refused, Registrant
+from integrations.mettl import MAX_REGISTRATIONS, MettlError, Missing, Refused, Registrant
 from integrations.mettl.sittings import COMPLETED, IN_PROGRESS, Registration
 from integrations.outbox.models import Job
-from integrations.redaction import redact
+from integrations.outbox.patience import REFUSAL_TIME
 from integrations.vendors import mettl_client
 
 from . import work
 from .cadence import next_poll
-from .models import LIVE, Attempt, Seat, State
+from .models import LIVE, Attempt, Seat, Setback, State
 from .observing import NOT_SAT, digest
-from .transitions import changing, lock_students, move, move_all, note
+from .sifting import CATCH_ALL, LONE_FAILURES, Sieve, block, set_back
+from .transitions import changing, lock_students, move, move_all
 
 if TYPE_CHECKING:
     from portal.accounts.models import User
@@ -32,6 +32,10 @@ if TYPE_CHECKING:
 ROUND = 200
 #: A sitting that we did not start has no link until we register its student.
 NEEDS_LINK = Q(state=State.REGISTERING) | Q(state=State.IN_PROGRESS, link="", hold="", problem_code="")
+#: Those who were registered while the schedule was open would be shut out once it is closed.
+NEEDS_INVITATION = Q(
+    state__in=[State.READY, State.IN_PROGRESS], hold="", problem_code="", seat__is_invited=False
+)
 
 
 @work.REGISTER.handler
@@ -39,50 +43,62 @@ def register(job: Job) -> datetime | None:
     offering = Offering.objects.select_related("schedule__assessment").filter(schedule=int(job.key)).first()
     if offering is None:
         return None
-    attempts = offering.attempts.select_related("seat")
-    waiting = list(attempts.filter(NEEDS_LINK).order_by("is_prepared", "pk")[:ROUND])
+    is_closed = offering.schedule.by_invitation or offering.is_exposed
+    owed = offering.attempts.filter(NEEDS_LINK | NEEDS_INVITATION if is_closed else NEEDS_LINK)
+    due = owed.exclude(setback__retry_at__gt=timezone.now()).select_related("seat", "setback")
+    due = due.order_by(F("setback__lone_tries").asc(nulls_first=True), "is_prepared", "pk")
+    waiting = list(due.filter(NEEDS_LINK)[:ROUND])
+    inviting = Sieve(offering.schedule, partial(_invite, offering))
+    registering = Sieve(offering.schedule, partial(_register, offering))
+    unwithdrawn = None
     try:
-        if offering.schedule.by_invitation or offering.is_exposed:
-            _withdraw(offering)
-            # Those who were registered while the schedule was open would be shut out once it is closed.
-            inside = attempts.filter(
-                state__in=[State.READY, State.IN_PROGRESS], hold="", seat__is_invited=False
-            )
-            _sift([*waiting, *inside.exclude(NEEDS_LINK)[:ROUND]], partial(_invite, offering))
-            waiting = list(attempts.filter(NEEDS_LINK, pk__in=[attempt.pk for attempt in waiting]))
-        for start in range(0, len(waiting), MAX_REGISTRATIONS):
-            _sift(waiting[start : start + MAX_REGISTRATIONS], partial(_register, offering))
+        if is_closed:
+            unwithdrawn = _withdraw(offering, inviting)
+            inviting.sift([*waiting, *due.exclude(NEEDS_LINK)[:ROUND]], 2 * ROUND)
+            failed = {attempt for attempts, _ in inviting.failures for attempt in attempts}
+            waiting = list(due.filter(NEEDS_LINK, pk__in=[a.pk for a in waiting if a not in failed]))
+        registering.sift(waiting, MAX_REGISTRATIONS)
     except Missing as error:
         note_missing(offering.schedule_id, error)
-        _block(waiting, error.code, error.message)
-    return timezone.now() if attempts.filter(NEEDS_LINK).exists() else None
+        block(list(owed.filter(NEEDS_LINK, pk__in=[a.pk for a in waiting])), error.code, error.message)
+        return timezone.now() if due.filter(NEEDS_LINK).exists() else None
+    Setback.objects.filter(attempt__offering=offering).exclude(attempt__in=owed).delete()
+    stoppage = registering.stoppage or (None if registering.has_passed else inviting.stoppage)
+    if stoppage and owed.exists():
+        raise stoppage
+    if owed.filter(setback=None).exists():
+        return timezone.now()
+    again = owed.aggregate(at=Min("setback__retry_at"))["at"]
+    if unwithdrawn and again is None:
+        raise unwithdrawn
+    return again
 
 
-def _sift(attempts: list[Attempt], call: Callable[[list[Attempt]], None]) -> None:
-    """One bad row fails Mettl's whole call, so a refused batch is halved until that row stands alone."""
-    if not attempts:
-        return
-    try:
-        call(attempts)
-    except Refused as error:
-        if error.code in ("E002", "E007", "E008"):
-            raise
-        if len(attempts) == 1 or error.code == "E607":  # The account's limit is nobody's fault.
-            _block(attempts, error.code, error.message)
-        else:
-            _sift(attempts[: len(attempts) // 2], call)
-            _sift(attempts[len(attempts) // 2 :], call)
-
-
-def _withdraw(offering: Offering) -> None:
+def _withdraw(offering: Offering, sieve: Sieve) -> MettlError | None:
+    """Returns the error of a withdrawal that failed, which holds up neither the others nor any newcomer."""
     seats = Seat.objects.filter(schedule=offering.schedule, withdraw_at__isnull=False)
     # Read now: a seat that is flagged while Mettl is being called must keep its flag.
     flagged = seats.filter(withdraw_at__in=list(seats.values_list("withdraw_at", flat=True)))
     leaving = flagged.filter(~Exists(Attempt.objects.filter(seat=OuterRef("pk"), state__in=LIVE)))
-    if emails := list(leaving.values_list("email", flat=True)):
-        edit_schedule(offering.schedule, withdraw=emails, only_invitations=True)
-        flagged.filter(email__in=emails).update(is_invited=False)
+    emails = list(leaving.order_by("withdraw_at").values_list("email", flat=True))
+    batches, errors = [emails] if emails else [], []
+    while batches and len(errors) < LONE_FAILURES:
+        batch = batches.pop()
+        try:
+            edit_schedule(offering.schedule, withdraw=batch, only_invitations=True)
+        except Exception as caught:
+            error = sieve.explain(caught)
+            if len(batch) > 1:
+                batches += [batch[len(batch) // 2 :], batch[: len(batch) // 2]]
+            else:
+                errors.append(error)
+                flagged.filter(email__in=batch).update(withdraw_at=timezone.now())  # To the back of the line.
+        else:
+            flagged.filter(email__in=batch).update(is_invited=False, withdraw_at=None)
+    if errors:
+        return errors[0]
     flagged.update(withdraw_at=None)
+    return None
 
 
 def _invite(offering: Offering, attempts: list[Attempt]) -> None:
@@ -110,9 +126,9 @@ def _register(offering: Offering, attempts: list[Attempt]) -> None:
         for attempt in fresh.select_related("seat"):
             attempt.offering, answer = offering, answers.get(attempt.seat.email)
             if answer is None:
-                _block_one(attempt, "E000", "No answer")
+                set_back([attempt], Refused("No answer", CATCH_ALL), REFUSAL_TIME)
             elif attempt.seat.email in refused:
-                _block_one(attempt, answer.status, answer.message)
+                block([attempt], answer.status, answer.message)
             else:
                 answered[attempt] = answer
         _accept(answered)
@@ -142,31 +158,19 @@ def _accept(answers: dict[Attempt, Registration]) -> None:
         work.fetch(seats, at)
 
 
-@transaction.atomic
-def _block(attempts: list[Attempt], code: str, message: str) -> None:
-    lock_students(attempt.user_id for attempt in attempts)
-    for attempt in Attempt.objects.filter(NEEDS_LINK, pk__in=[attempt.pk for attempt in attempts]):
-        _block_one(attempt, code, message)
-
-
-def _block_one(attempt: Attempt, code: str, message: str) -> None:
-    attempt.problem_code = code[:40]
-    attempt.problem = redact(message.replace(attempt.offering.schedule.access_key, "…"))
-    text = f"Mettl refused the registration: {attempt.problem} ({code})."
-    if attempt.state == State.REGISTERING:
-        move(attempt, State.BLOCKED, text)
-    else:
-        attempt.save()
-        note(attempt, text)
-
-
 def retry(attempt: Attempt, by: "User") -> None:
     with changing(attempt) as attempt:
         if attempt.state == State.BLOCKED:
             attempt.problem_code = attempt.problem = ""
             move(attempt, State.REGISTERING, "Registration is tried again.", by)
-        elif attempt.state == State.IN_PROGRESS and not attempt.link:
+        elif attempt.is_live and attempt.link and attempt.session and not attempt.session.candidate_id:
+            Attempt.objects.filter(pk=attempt.pk).update(problem_code="", problem="")
+            work.OPEN_SESSION.owe(attempt.pk)
+        elif (attempt.is_live and attempt.problem) or (
+            attempt.state == State.IN_PROGRESS and not attempt.link
+        ):
             Attempt.objects.filter(pk=attempt.pk).update(problem_code="", problem="")
         elif attempt.state != State.REGISTERING:
             raise Refusal("It is not waiting to be registered.")
+        Setback.objects.filter(attempt=attempt).delete()
         work.REGISTER.owe(attempt.seat.schedule_id)

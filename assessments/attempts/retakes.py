@@ -14,6 +14,7 @@ from assessments.catalog.refusals import Refusal
 from integrations.mettl import MettlError, Refused
 from integrations.mettl.sittings import IN_PROGRESS, TO_BE_TAKEN
 from integrations.outbox.models import Job
+from integrations.outbox.patience import bear
 from integrations.outbox.work import NotYet
 from integrations.vendors import mettl_client
 
@@ -23,6 +24,7 @@ from .fetching import ask
 from .models import OVER, Attempt, Seat, State
 from .observing import observe
 from .reports import is_in_storage
+from .sifting import CATCH_ALL
 from .transitions import cancel, changing, loaded, lock_students, move, note, unseal
 
 NO_REPORT = "Mettl has no report for this address."
@@ -43,6 +45,8 @@ def make_way(job: Job) -> None:
     except (Refusal, Refused) as error:
         if isinstance(error, Barred) and error.code == "storing" and job.tries < 20:
             raise NotYet("The changed report is not stored yet.") from None
+        if isinstance(error, Refused) and error.code == CATCH_ALL:
+            bear(job, error)
         with changing(retake) as retake:
             if retake.state == State.CLEARING:
                 code = "E005" if isinstance(error, StillInProgress) else ""

@@ -16,6 +16,7 @@ class Failure:
     operation: str
     how: str | int
     times: int | None
+    about: str = ""
 
 
 @dataclass
@@ -41,8 +42,11 @@ class Faults:
         with self._lock:
             vars(self).update(vars(Faults(random=self.random, _lock=self._lock)))
 
-    def fail(self, operation: str, how: str | int, times: int | None = 1) -> None:
-        """Fail an operation, or any of a vendor's, with a Mettl code, an HTTP status or "silence"."""
+    def fail(self, operation: str, how: str | int, times: int | None = 1, *, about: str = "") -> None:
+        """Fail an operation, or any of a vendor's, with a Mettl code, an HTTP status or "silence".
+
+        With `about`, only those calls fail that hold this text, such as one person's address.
+        """
         vendor = next((name for name, known in OPERATIONS.items() if operation in (name, *known)), None)
         if vendor is None:
             raise ValueError(f"No operation is called {operation!r}.")
@@ -52,7 +56,7 @@ class Faults:
             raise ValueError(f"{operation!r} cannot fail with {how!r}.")
         if times is None or times > 0:
             with self._lock:
-                self.failures.append(Failure(operation, how, times))
+                self.failures.append(Failure(operation, how, times, about))
 
     def draw(self, call: Call) -> str | int | None:
         """How this call is to fail, if at all."""
@@ -73,7 +77,8 @@ class Faults:
     def _use_planned_failure(self, call: Call) -> str | int | None:
         with self._lock:
             for failure in self.failures:
-                if failure.operation in (call.operation, call.vendor):
+                is_meant = not failure.about or failure.about in f"{call.path} {call.params}"
+                if failure.operation in (call.operation, call.vendor) and is_meant:
                     if failure.times is not None:
                         failure.times -= 1
                     if failure.times == 0:

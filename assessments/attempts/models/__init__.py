@@ -1,11 +1,13 @@
-from .attempt import LIVE, MOVES, NOT_BEGUN, OVER, Attempt, Clearance, Hold, Seat, State
+from .attempt import LIVE, MOVES, NO_SESSION, NOT_BEGUN, OVER, Attempt, Clearance, Hold, Seat, State
 from .records import Appeal, Entry, Reminder
 from .result import Result
+from .setback import Setback
 
 __all__ = [
     "LIVE",
     "MOVES",
     "NOT_BEGUN",
+    "NO_SESSION",
     "OVER",
     "Appeal",
     "Attempt",
@@ -15,5 +17,6 @@ __all__ = [
     "Reminder",
     "Result",
     "Seat",
+    "Setback",
     "State",
 ]

@@ -35,6 +35,8 @@ MOVES: dict[str, set[State]] = {
 NOT_BEGUN = [State.CLEARING, State.REGISTERING, State.BLOCKED, State.READY]
 LIVE = [*NOT_BEGUN, State.IN_PROGRESS]
 OVER = [State.FINISHED, State.GRADED]
+#: The `problem_code` of an attempt whose candidate ExamUnit keeps refusing.
+NO_SESSION = "no_session"
 
 
 class Hold(models.TextChoices):
