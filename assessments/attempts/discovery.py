@@ -3,10 +3,9 @@
 from datetime import datetime, timedelta
 from typing import TYPE_CHECKING
 
-from django.conf import settings
 from django.contrib.auth import get_user_model
 from django.db import transaction
-from django.db.models import QuerySet
+from django.db.models import Max, QuerySet
 from django.utils import timezone
 
 from assessments.catalog.mirror import note_missing
@@ -18,13 +17,13 @@ from integrations.outbox.models import Job
 from integrations.vendors import mettl_client
 
 from . import work
-from .fetching import observe_news, pages
+from .cadence import DAY, sweep_pause
+from .fetching import observe_news, pages, resume_polls
 from .models import Seat
 
 if TYPE_CHECKING:
     from portal.accounts.models import User
 
-POLLS_PER_SWEEP = 15
 SECONDS_PER_PAGE = 10  # A large schedule is swept less often, to stay a small share of the rate.
 
 
@@ -58,7 +57,19 @@ def discover(job: Job) -> None:
 
 @work.PLAN_SWEEPS.handler
 def plan_sweeps(job: Job) -> None:
-    work.SWEEP.ensure(published_schedules().values_list("pk", flat=True))
+    """Every published schedule is swept, and one that rests is woken by a student or by a new window."""
+    schedules = {str(schedule.pk): schedule for schedule in published_schedules()}
+    work.SWEEP.ensure(schedules)
+    resting = work.SWEEP.jobs().filter(key__in=schedules, tries=0, payload__has_key="rests_on")
+    rests = resting.values_list("key", "payload__rests_on")
+    work.SWEEP.owe_all(key for key, signs in rests if signs != _signs_of_life(schedules[key])[1])
+
+
+def _signs_of_life(schedule: Schedule) -> tuple[datetime | None, str]:
+    """When an attempt last changed or was opened, and a text that changes with that or with the window."""
+    times = schedule.offering.attempts.aggregate(Max("changed_at"), Max("launched_at")).values()
+    last = max(filter(None, times), default=None)
+    return last, f"at {last}, {schedule.status}, {schedule.window and schedule.window.payload()}"
 
 
 @work.SWEEP.handler
@@ -66,6 +77,7 @@ def sweep(job: Job) -> datetime | None:
     if (schedule := published_schedules().filter(pk=job.key).first()) is None:
         return None
     offset, progress = job.payload.get("offset", 0), Job.objects.filter(pk=job.pk, owed_again=False)
+    last, signs = _signs_of_life(schedule)
     try:
         for page, asked_at in pages(schedule, offset):
             _take(schedule, {candidate.email.lower(): candidate.sitting for candidate in page}, asked_at)
@@ -73,10 +85,13 @@ def sweep(job: Job) -> datetime | None:
             progress.update(payload={"offset": offset})  # A failed sweep goes on where it stopped.
     except Missing as error:
         note_missing(schedule.pk, error)
-    progress.update(payload={})
+    else:
+        resume_polls(schedule)
+    quiet = timezone.now() - max(last or job.created_at, job.created_at)
+    progress.update(payload={"rests_on": signs} if quiet >= DAY else {})
     work.REGISTER.ensure([schedule.pk])  # Invites those inside, should the schedule have been closed since.
-    seconds = max(POLLS_PER_SWEEP * settings.METTL_POLL_SECONDS, SECONDS_PER_PAGE * (offset // MAX_PAGE - 1))
-    return timezone.now() + timedelta(seconds=seconds)
+    least = timedelta(seconds=SECONDS_PER_PAGE * (offset // MAX_PAGE - 1))
+    return timezone.now() + max(sweep_pause(schedule, quiet), least)
 
 
 def _take(schedule: Schedule, sittings: dict[str, Sitting], asked_at: datetime) -> None:

@@ -15,7 +15,7 @@ from integrations.outbox.work import Outcome
 from integrations.vendors import mettl_client
 
 from . import work
-from .cadence import next_poll
+from .cadence import is_no_show, next_poll
 from .models import Attempt, Seat, State
 from .observing import NOT_SAT, digest, observe
 
@@ -77,6 +77,7 @@ def fetch(jobs: list[Job]) -> dict[Job, Outcome]:
     polls: dict[int, Outcome] = {
         attempt.seat_id: next_poll(attempt)
         for attempt in open_attempts.prefetch_related("offering__schedule__assessment")
+        if not is_no_show(attempt)
     }
     outcomes = polls | outcomes | {seat.pk: rest for seat in unasked.values()}
     return {job: outcomes.get(int(job.key)) for job in jobs}
@@ -102,3 +103,19 @@ def _keeping_error(outcomes: dict[int, Outcome], seat: Seat) -> Iterator[None]:
         if isinstance(error, (Unavailable, Denied, Missing)) and not isinstance(error, BadReply):
             raise
         outcomes[seat.pk] = error
+
+
+def resume_polls(schedule: Schedule) -> None:
+    """Poll those again whose window was reopened, and sooner those who turn out to have begun."""
+    attempts = Attempt.objects.filter(seat__schedule=schedule, state__in=POLLED, is_report_deleted=False)
+    fetches = work.FETCH.jobs().filter(group=schedule.pk)
+    due = {
+        int(key): None if tries else at for key, at, tries in fetches.values_list("key", "due_at", "tries")
+    }
+    overdue = []
+    for attempt in attempts.select_related("seat").prefetch_related("offering__schedule__assessment"):
+        at = due.get(attempt.seat_id)
+        if not is_no_show(attempt) and (attempt.seat_id not in due or (at and at > next_poll(attempt))):
+            overdue.append(attempt)
+    work.fetch(attempt.seat for attempt in overdue)
+    work.POLL_SESSION.owe_all(attempt.pk for attempt in overdue if attempt.session_id)

@@ -8,17 +8,21 @@ from assessments.proctoring import sessions
 from assessments.proctoring import work as proctoring_work
 from assessments.proctoring.analysis import MISSING, UNENDED
 from assessments.proctoring.models import Session
+from assessments.proctoring.refusals import refusal_ends
 from assessments.proctoring.stages import OVER, Stage
-from integrations.examunit import Missing, Refused
+from integrations.examunit import Denied, Missing, Refused
 from integrations.examunit.webhooks import Webhook
 from integrations.inbox.models import Event, Source
 from integrations.inbox.processing import handles
 from integrations.outbox.models import Job
+from integrations.outbox.patience import bear
+from integrations.outbox.work import GiveUp
+from integrations.redaction import redact
 from integrations.vendors import examunit_client
 
 from . import work
-from .cadence import next_poll
-from .models import Attempt, Seat, State
+from .cadence import is_no_show, next_poll
+from .models import NO_SESSION, Attempt, Seat, State
 from .settling import settle
 from .transitions import changing, loaded, lock_students, note
 
@@ -35,14 +39,31 @@ def open_session(job: Job) -> None:
     if attempt.session.candidate_id is None:
         if not attempt.is_live:
             return
-        sessions.create_candidate(attempt.session, attempt.link)
+        try:
+            sessions.create_candidate(attempt.session, attempt.link)
+        except (Refused, Missing, Denied) as refusal:
+            bear(job, refusal)
+            _note_refusal(attempt, refusal)
+            if isinstance(refusal, Denied):
+                raise  # Once the key is put right, nobody has to retry each student.
+            raise GiveUp(str(refusal)) from None
     with changing(attempt) as attempt:
         if attempt.state == State.CANCELLED:
             proctoring_work.WITHDRAW.owe(attempt.session_id)
             return
+        if attempt.problem_code == NO_SESSION:
+            Attempt.objects.filter(pk=attempt.pk).update(problem_code="")
         note(attempt, "The ExamUnit candidate was created.")
         settle(attempt)  # Its first incidents may have come before we knew its id.
         work.POLL_SESSION.owe(attempt.pk, at=next_poll(attempt))
+
+
+def _note_refusal(attempt: Attempt, refusal: Exception) -> None:
+    """ExamUnit's words are for staff, so they go in the timeline, and the student gets ours."""
+    with changing(attempt) as attempt:
+        if attempt.is_live and attempt.problem_code != NO_SESSION:
+            Attempt.objects.filter(pk=attempt.pk).update(problem_code=NO_SESSION)
+            note(attempt, f"No proctoring session could be opened. {redact(str(refusal))}")
 
 
 @handles(Source.EXAMUNIT)
@@ -77,8 +98,9 @@ def finish_session(job: Job) -> None:
         try:
             examunit_client().finish(session.candidate_id)
         except (Refused, Missing):
-            if sessions.poll(session.candidate_id)[-1] == "STARTED":
-                raise  # Otherwise there is no running exam to finish, and the poll below flags that.
+            with refusal_ends(job):
+                if sessions.poll(session.candidate_id)[-1] == "STARTED":
+                    raise  # Otherwise there is no running exam to finish, and the poll below flags that.
         else:
             note(attempt, "ExamUnit was told that the test has ended.")
     work.POLL_SESSION.ensure([attempt.pk])
@@ -91,6 +113,8 @@ def poll_session(job: Job) -> datetime | None:
     attempt = loaded().filter(pk=job.key, session__is_withdrawn=False).first()
     if attempt is None or attempt.session is None or attempt.session.candidate_id is None:
         return None
+    if is_no_show(attempt) and attempt.session.stage == Stage.INVITED:
+        return None
     asked_at = timezone.now()
     statuses = sessions.poll(attempt.session.candidate_id)
     unread = Event.objects.filter(source=Source.EXAMUNIT, due_at__isnull=False)
@@ -101,7 +125,7 @@ def poll_session(job: Job) -> datetime | None:
             return None
         sessions.store_poll(session, statuses, asked_at)
         settle(attempt)
-        if session.is_confirmed_over or statuses == [MISSING]:
+        if session.is_confirmed_over or statuses == [MISSING] or is_no_show(attempt):
             return None
         if attempt.is_over and asked_at - attempt.changed_at > END_PATIENCE:
             sessions.store_poll(session, [UNENDED], asked_at)

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 from django.utils.translation import gettext as _
 
 from .eligibility import Standing
-from .models import Attempt, State
+from .models import NO_SESSION, Attempt, State
 from .obstacles import advice_on
 from .visibility import why_withheld
 
@@ -43,7 +43,8 @@ def progress_of(attempt: Attempt, standing: Standing) -> Progress:
             "launch", _("In progress"), _("Your test is already in progress. You can go back to it.")
         )
     if barred.code == "not_ready" and attempt.problem_code:
-        return Progress("barred", _("In progress"), _obstacle(attempt))
+        title = _("In progress") if attempt.state == State.IN_PROGRESS else _("You cannot begin now")
+        return Progress("barred", title, _obstacle(attempt))
     if barred.code == "not_ready":
         return Progress("preparing", _("Getting your test ready"), _("This page moves on by itself."))
     if barred.code == "session_over" and can_start_afresh(attempt):
@@ -92,6 +93,7 @@ def _obstacle(attempt: Attempt) -> str:
         "E607": _("The test provider cannot take more candidates at the moment. Our staff can see this."),
         "E002": _("This test is not available at the moment."),
         "E008": _("This test is not available at the moment."),
+        NO_SESSION: _("We could not open your proctoring session. Our staff can see this."),
     }.get(attempt.problem_code, _("The test provider refused your registration. Our staff can see this."))
 
 

@@ -86,4 +86,5 @@ def cancel(attempt: Attempt, text: str, *, code: str = "", by: "User | None" = N
     if session := attempt.session:
         session.is_withdrawn = True
         session.save(update_fields=["is_withdrawn"])
+        work.OPEN_SESSION.jobs(attempt.pk).filter(due_at=None).delete()
         proctoring_work.WITHDRAW.owe(session.pk)

@@ -55,7 +55,9 @@ def erase(job: Job) -> None:
     erasure = Erasure.objects.get(pk=job.key)
     if (user := erasure.user) is None:
         return
-    if attempts_work.OPEN_SESSION.jobs().filter(key__in=_keys(user.attempts.all())).exists():
+    opening = attempts_work.OPEN_SESSION.jobs().filter(key__in=_keys(user.attempts.all()))
+    opening.filter(due_at=None).delete()
+    if opening.exists():
         raise NotYet("An ExamUnit candidate is still being created.")
     schedules = _keys(Schedule.objects.filter(seats__user=user))
     if attempts_work.REGISTER.jobs().filter(key__in=schedules, lease__isnull=False).exists():

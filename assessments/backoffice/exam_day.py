@@ -13,7 +13,7 @@ from django.utils import timezone
 from assessments.attempts import details
 from assessments.attempts.allowance import covering
 from assessments.attempts.eligibility import Barred, Standing
-from assessments.attempts.models import State
+from assessments.attempts.models import NO_SESSION, State
 from assessments.attempts.starting import SAT_ALREADY, start
 from assessments.attempts.transitions import lock_students
 from assessments.catalog.models import Offering
@@ -68,6 +68,8 @@ def _problem(user: "User", where: Standing, address_is_taken: bool) -> str:
     if attempt := where.live:
         if attempt.state == State.BLOCKED:
             return f"Mettl refused the registration: {attempt.problem}"
+        if attempt.problem_code == NO_SESSION:
+            return "ExamUnit refused the candidate. Its words are on the attempt's page."
         return "" if attempt.launch_url else UNDER_WAY
     if where.finished:
         return SAT_ALREADY

@@ -1,5 +1,6 @@
 """Keeping ExamUnit's exams in step with the offerings."""
 
+import hashlib
 from dataclasses import asdict
 from datetime import UTC, datetime, timedelta
 from typing import Any
@@ -21,6 +22,7 @@ def exam_for(offering: Offering, extra_minutes: int = 0) -> Exam:
         offering=offering,
         rules_digest=rules.digest,
         extra_minutes=extra_minutes,
+        intake=0,
         defaults={"rule_values": asdict(rules)},
     )[0]
 
@@ -42,6 +44,16 @@ def align(exam: Exam) -> int:
             exam.sent = details.fields()
             exam.save(update_fields=["vendor_id", "sent"])
     return exam.vendor_id
+
+
+def pending_change(exam: Exam) -> str:
+    """A digest of what ExamUnit has yet to be told, or nothing if it is in step."""
+    fields = _details(exam).fields()
+    if exam.vendor_id is not None and exam.sent == fields:
+        return ""
+    if not exam.offering.schedule.window:
+        del fields["firstStartTime"]  # It is the present minute, until it has been sent.
+    return hashlib.sha256(str(fields).encode()).hexdigest()[:16]
 
 
 def _details(exam: Exam) -> ExamDetails:

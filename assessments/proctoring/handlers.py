@@ -6,13 +6,17 @@ from django.db.models import Exists, OuterRef, Q
 from django.utils import timezone
 
 from assessments.catalog.models import Offering
-from integrations.examunit import ExamUnitError, Missing
+from integrations.examunit import Missing
 from integrations.outbox.models import Job
 from integrations.vendors import examunit_client, has_examunit
 
 from . import exams, work
+from .invitations import invite
 from .models import Exam, Incident, Session
+from .refusals import refusal_ends
 from .stages import OVER
+
+__all__ = ["align_exam", "align_exams", "invite", "prune", "withdraw"]
 
 
 @work.ALIGN_EXAMS.handler
@@ -24,22 +28,21 @@ def align_exams(job: Job) -> None:
         exams.exam_for(o).pk for o in Offering.objects.filter(is_published=True).exclude(proctoring="")
     ]
     waiting = Session.objects.filter(exam=OuterRef("pk"), is_withdrawn=False).exclude(stage__in=OVER)
-    errors = []
-    for exam in Exam.objects.filter(Q(pk__in=current) | Exists(waiting)).select_related(
-        "offering__schedule__assessment"
-    ):
-        try:
-            exams.align(exam)
-        except ExamUnitError as error:
-            errors.append(error)
-    if errors:
-        raise errors[0]
+    wanted = Exam.objects.filter(Q(pk__in=current) | Exists(waiting))
+    keys = [
+        f"{exam.pk} {change}"
+        for exam in wanted.select_related("offering__schedule__assessment")
+        if (change := exams.pending_change(exam))
+    ]
+    # A change that was refused is not sent again until it is another change, or an admin retries it.
+    work.ALIGN_EXAM.jobs().exclude(key__in=keys).delete()
+    work.ALIGN_EXAM.ensure(keys)
 
 
-@work.INVITE.handler
-def invite(job: Job) -> None:
-    exam_id, *_minute = job.key.split()
-    examunit_client().send_invitations(exams.align(Exam.objects.get(pk=exam_id)))
+@work.ALIGN_EXAM.handler
+def align_exam(job: Job) -> None:
+    with refusal_ends(job):
+        exams.align(Exam.objects.get(pk=job.key.split()[0]))
 
 
 @work.WITHDRAW.handler
@@ -49,7 +52,7 @@ def withdraw(job: Job) -> None:
     if session is None or session.candidate_id is None:
         return
     client = examunit_client()
-    with suppress(Missing):
+    with refusal_ends(job), suppress(Missing):
         candidate = client.candidate(session.candidate_id)
         if candidate.session_status in ("FINISHED", "CLOSED", "DISMISSED"):
             return

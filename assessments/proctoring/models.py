@@ -16,18 +16,24 @@ class Exam(models.Model):
     rules_digest = models.CharField(max_length=32)
     rule_values = models.JSONField()
     extra_minutes = models.PositiveSmallIntegerField(default=0)
+    intake = models.PositiveIntegerField(
+        default=0, help_text="Students who came after a mailing get the next."
+    )
+    is_mailed = models.BooleanField(default=False, help_text="If so, no newcomer joins it.")
+    joined_at = models.DateTimeField(null=True, help_text="When a newcomer last joined it.")
     vendor_id = models.BigIntegerField("ExamUnit's id", null=True)
     sent = models.JSONField(default=dict, help_text="What ExamUnit was last told.")
 
     class Meta:
         constraints = [
             models.UniqueConstraint(
-                fields=["offering", "rules_digest", "extra_minutes"], name="one_exam_for_rules"
+                fields=["offering", "rules_digest", "extra_minutes", "intake"], name="one_exam_for_rules"
             )
         ]
 
     def __str__(self) -> str:
-        return f"{self.offering} (+{self.extra_minutes} min)" if self.extra_minutes else str(self.offering)
+        name = f"{self.offering} (+{self.extra_minutes} min)" if self.extra_minutes else str(self.offering)
+        return f"{name}, intake {self.intake + 1}" if self.intake else name
 
     @property
     def rules(self) -> Rules:

@@ -3,17 +3,16 @@
 import json
 from collections import defaultdict
 from collections.abc import Iterable
-from datetime import datetime, timedelta
+from datetime import datetime
 from typing import Any
 
 from django.db import transaction
-from django.utils import timezone
 
 from integrations.examunit import CandidateDetails, Missing, Refused
 from integrations.examunit.webhooks import Webhook
 from integrations.vendors import examunit_client
 
-from . import exams, work
+from . import exams, invitations
 from .analysis import MISSING, Analysis, Fact, Polls, Sitting, analyse
 from .models import Exam, Incident, Session
 
@@ -22,12 +21,14 @@ COMPUTED = ["stage", "stage_since", "streams_down", "flags"]
 
 def create_candidate(session: Session, test_link: str) -> None:
     """A try that timed out may have left a twin at ExamUnit. Nobody is given its link."""
+    if session.exam.rules.mail_invitations:
+        invitations.join_intake(session)
     user = session.user
     details = CandidateDetails(
         exam_id=exams.align(session.exam),
         email=user.email,
         first_name=user.first_name or user.email,
-        last_name=user.last_name,
+        last_name=user.last_name or "-",  # ExamUnit may not take an empty one.
         iframe_url=test_link,
     )
     try:
@@ -38,12 +39,13 @@ def create_candidate(session: Session, test_link: str) -> None:
     with transaction.atomic():
         # If we were slow, another worker has made one, and the student may be using it.
         Session.objects.filter(pk=session.pk, candidate_id=None).update(
-            candidate_id=candidate.id, url=candidate.url, system_check_url=candidate.system_check_url or ""
+            exam=session.exam,
+            candidate_id=candidate.id,
+            url=candidate.url,
+            system_check_url=candidate.system_check_url or "",
         )
         if session.exam.rules.mail_invitations:
-            # ExamUnit mails a whole exam at a time, so each minute's newcomers share a job.
-            now = timezone.now()
-            work.INVITE.ensure([f"{session.exam_id} {now:%H:%M}"], at=now + timedelta(minutes=1))
+            invitations.owe(session.exam)
 
 
 def store_incidents(webhooks: Iterable[Webhook]) -> None:

@@ -15,6 +15,7 @@ from integrations import wire
 from .errors import Denied, ExamUnitError, Missing, Refused, Unavailable
 from .payloads import Candidate, CandidateDetails, Exam, ExamDetails, Received, Sent
 from .signing import Scalar, sign
+from .words import words_of
 
 API_URL = "https://proctoringapi.examunit.com/openapi"
 MAX_REPLY_BYTES = 32 * 2**20
@@ -106,9 +107,10 @@ class Client:
             ) as response:
                 body = wire.read_body(response, limit=MAX_REPLY_BYTES, seconds=self.timeout)
             if response.status_code not in (200, 201, 204):
-                # The body is not quoted: it is unspecified, and could repeat the test's link.
                 kind, message = _ERRORS.get(response.status_code, (Unavailable, "ExamUnit failed"))
-                raise kind(f"{message} (HTTP {response.status_code})")
+                link = str(fields.get("iframeUrl", ""))
+                words = words_of(body, [link, link.partition("?")[2], self._access_key, self._secret_key])
+                raise kind(f"{message} (HTTP {response.status_code})" + (f": {words}" if words else ""))
             return wire.load_object(body) if body else {}
         except requests.RequestException as error:
             raise Unavailable(f"ExamUnit did not answer: {type(error).__name__}") from None

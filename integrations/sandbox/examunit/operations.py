@@ -12,6 +12,8 @@ INSTITUTE_ID = 12
 
 def create_exam(examunit: ExamUnit, fields: Json) -> Json:
     check_exam(fields)
+    if examunit.faults.harsh and fields["type"] != "LIVE_PROCTORING":
+        raise Refusal(422, "Only LIVE_PROCTORING is supported.")
     exam = Exam(examunit.next_id(), fields)
     examunit.exams[exam.id] = exam
     return {"Exam": _describe_exam(exam)}
@@ -39,7 +41,9 @@ def send_emails(examunit: ExamUnit, fields: Json, exam_id: int) -> Json:
     exam.mailed += 1
     candidates = _candidates_of(examunit, exam)
     for candidate in candidates:
-        examunit.report(candidate.id, "INVITATION_EMAIL_SENT")
+        was_mailed = any(each["incidentType"] == "INVITATION_EMAIL_SENT" for each in candidate.incidents)
+        if examunit.faults.harsh or not was_mailed:  # The document does not say that those are skipped.
+            examunit.report(candidate.id, "INVITATION_EMAIL_SENT")
     return {"Students": [_describe_candidate(examunit, candidate) for candidate in candidates]}
 
 
@@ -96,6 +100,8 @@ def _candidates_of(examunit: ExamUnit, exam: Exam) -> list[Candidate]:
 
 def _candidate_details(examunit: ExamUnit, fields: Json) -> Json:
     check_candidate(fields)
+    if examunit.faults.harsh and not fields["lastName"]:  # The document says only that it is not null.
+        raise Refusal(422, f"lastName is empty, for the candidate at {fields['iframeUrl']}")
     return {
         "exam_id": _exam(examunit, fields["examId"]).id,
         "email": fields["email"],
