@@ -194,6 +194,7 @@ def test_a_paid_tests_schedule_cannot_be_opened(world, admin):
 def test_schedules_are_filtered_at_mettl(world, admin):
     closed = world.offer("closed", paid=True)
     world.offer("public")
+    world.sandbox.calls.clear()
 
     for scope in ("", closed.schedule.assessment_id):
         page = admin.get(f"{SCHEDULES}search/", {"type": "ByInvitation", "assessment": scope})

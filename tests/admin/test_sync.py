@@ -31,9 +31,13 @@ def test_200_assessments_cost_six_calls_a_sync_and_under_400_a_day(world):
 
     assert calls_of(world, lambda: command("sync_catalog")) == 6
     assert minutes_to_next_sync(world) == 30  # 48 syncs a day.
+    world.clock.shift(29 * 60)
+    world.sandbox.calls.clear()
+    world.beat()
+    assert world.sandbox.count("4.2") == 0
 
     key = world.mettl.add_schedule(Assessment.objects.get(name="Test 150").pk, "July")
-    assert calls_of(world, lambda: world.later(minutes=31)) >= 7
+    assert calls_of(world, lambda: world.later(minutes=2)) >= 7
     assert world.sandbox.count("4.4") == 1
     assert Schedule.objects.get(access_key=key).assessment.name == "Test 150"
 

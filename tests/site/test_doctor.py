@@ -127,3 +127,12 @@ def test_doctors_way_of_checking_the_brokers_certificate_works(settings, tmp_pat
         assert "certificate verify failed" in findings(url + checked)
         assert "mismatch" in findings(url.replace("localhost", "127.0.0.1") + trusted)
         assert findings(url + trusted).startswith("FIX  No worker answers")
+
+
+def test_two_kinds_of_proctoring_are_a_note_and_no_fault(world):
+    key = world.mettl.add_schedule(world.mettl.add_assessment("Final"), secureBrowser={"enabled": True})
+    call_command("publish_test", key, "--slug", "final", "--proctored", stdout=io.StringIO())
+
+    [line] = [line for line in doctor("Callbacks") if "Secure Browser" in line]
+
+    assert line.lower().startswith("note")
