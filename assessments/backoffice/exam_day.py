@@ -94,7 +94,7 @@ def register_everyone(job: Job) -> None:
     users = [person.user for person in readiness(offering) if person.user and person.problem == CAN_REGISTER]
     if offering.proctoring:  # Made inside a batch, an exam could deadlock it with a student's own Start.
         for minutes in set(_entitlements(offering).values_list("extra_minutes", flat=True)):
-            exam_for(offering, minutes)
+            exam_for(offering, offering.schedule.assessment.extra_time(minutes))
     for first in range(0, len(users), BATCH):
         with transaction.atomic():  # They appear together, and so fill Mettl's calls.
             lock_students(user.pk for user in users[first : first + BATCH])

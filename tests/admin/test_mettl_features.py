@@ -8,6 +8,7 @@ from django.utils import timezone
 
 from assessments.catalog.models import Offering
 from assessments.entitlements.models import Plan
+from assessments.proctoring.models import Exam
 from tests.admin.mettl_forms import as_shown, edit_url, errors_of
 from tests.world import command, fresh, key_of, seat_of, text_of
 
@@ -91,6 +92,16 @@ def test_extra_time_is_not_promised_once_sections_are_timed(world, admin):
     attempt = world.begin(asha, fresh(offering))
     assert attempt.extra_minutes == attempt.session.exam.extra_minutes == 0
     assert world.mettl.candidate(*seat_of(attempt)).extra_minutes == 0
+
+
+def test_exam_day_makes_no_longer_exam_for_timed_sections(world, admin):
+    time_a_section(world, offering := world.offer(paid=True, proctored=True))
+    world.grant(world.student(), offering, extra_minutes=15)
+
+    admin.post(f"/admin/catalog/offering/{offering.pk}/exam-day/")
+    world.work()
+
+    assert [exam.extra_minutes for exam in Exam.objects.all()] == [0]
 
 
 @pytest.mark.parametrize(("field", "minutes"), [("offering", 15), ("plan", 15), ("offering", 0)])
