@@ -2,14 +2,23 @@ PYTHON ?= python3
 PORT ?= 8000
 BIN := .venv/bin
 INSTALL := $(BIN)/python -m pip install --quiet --disable-pip-version-check
+PYTEST := $(BIN)/pytest --numprocesses auto --dist worksteal
+DRILL := tests/processes/test_drill.py
 
-.PHONY: demo test setup lint translations bench drill
+.PHONY: demo test test-all setup lint translations bench drill
 
 demo: setup
 	@exec $(BIN)/python manage.py demo --port $(PORT) $(ARGS)
 
 test: .venv/dev
-	$(BIN)/pytest --numprocesses 3 --dist worksteal $(ARGS)
+	$(PYTEST) -m 'not processes and not browser' $(ARGS)
+
+# The drill times a recovery, so it has the cores to itself. The process tests start PostgreSQL and Redis
+# themselves and the sandbox has no database, so the last line leaves them out.
+test-all: test
+	$(PYTEST) -m 'processes or browser' --ignore $(DRILL)
+	$(BIN)/pytest $(DRILL)
+	$(PYTEST) --postgresql -m 'not processes and not browser' --ignore tests/sandbox
 
 setup: .venv/runtime
 

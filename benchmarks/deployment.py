@@ -12,7 +12,7 @@ from typing import Self
 
 import requests
 
-from .servers import free_port
+from benchmarks.servers import free_port
 
 ROOT = Path(__file__).resolve().parent.parent
 #: What a process takes from our own environment. Nothing else, so that no real setting reaches it.

@@ -1,1 +1,4 @@
-"""How the vendors talk."""
+"""How the vendors talk.
+
+It imports neither `assessments` nor `portal`.
+"""

@@ -7,8 +7,9 @@ from functools import lru_cache, partial
 from django.conf import settings
 from django.db import connection
 
+from integrations.outbox import pacing, tallies
+
 from . import examunit, mettl
-from .outbox import pacing, tallies
 
 PAUSE = timedelta(seconds=5)
 

@@ -1,1 +1,8 @@
-"""The site: settings, URLs, the Celery app, and the commands that run it."""
+"""The site: settings, URLs, the Celery app and branding.
+
+It may import `assessments` and `integrations`.
+"""
+
+from assessments import moved
+
+moved.install()

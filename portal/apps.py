@@ -8,4 +8,4 @@ class PortalConfig(AppConfig):
 
     def ready(self) -> None:
         import_module("portal.celery")  # Makes it the current Celery app, in every kind of process.
-        import_module("portal.failures")
+        import_module("portal.operations.failures")

@@ -2,7 +2,7 @@ from django.urls import path
 
 from integrations.inbox.urls import urlpatterns as webhooks
 
-from . import health, metrics, proxy
+from .operations import health, metrics, proxy
 
 urlpatterns = [
     *webhooks,

@@ -49,7 +49,11 @@ INSTALLED_APPS = [
     "assessments.entitlements",
     "assessments.proctoring",
     "assessments.attempts",
+    "assessments.notices",
+    "assessments.certificates",
     "assessments.backoffice",
+    "assessments.api",
+    "assessments.students",
     "integrations.inbox",
     "integrations.outbox",
     "allauth",
@@ -59,7 +63,7 @@ INSTALLED_APPS = [
     "allauth.socialaccount.providers.openid_connect",
     "simple_history",
     "portal.accounts",  # After allauth, whose admin pages it takes out.
-    "assessments.backoffice.config.BackofficeAdminConfig",
+    "assessments.backoffice.admin.config.BackofficeAdminConfig",
     "django.contrib.auth",
     "django.contrib.contenttypes",
     "django.contrib.messages",
@@ -280,7 +284,7 @@ CELERY_WORKER_PREFETCH_MULTIPLIER = 0
 CELERY_WORKER_ENABLE_REMOTE_CONTROL = False
 CELERY_WORKER_HIJACK_ROOT_LOGGER = CELERY_WORKER_REDIRECT_STDOUTS = False
 CELERY_DB_REUSE_MAX = 10**9  # Otherwise Celery reconnects for every task. Tasks drop stale connections.
-CELERY_BEAT_SCHEDULER = "portal.beat:Scheduler"
+CELERY_BEAT_SCHEDULER = "portal.operations.beat:Scheduler"
 
 # Logs
 
@@ -313,14 +317,14 @@ LOGGING: dict[str, Any] = {
         }
     },
     # One for each handler, because a filter remembers what it has let through.
-    "filters": {handler: {"()": "portal.logs.OnceAMinute"} for handler in ("console", "sentry")},
+    "filters": {handler: {"()": "portal.operations.logs.OnceAMinute"} for handler in ("console", "sentry")},
     "handlers": {"console": {"class": "logging.StreamHandler", "formatter": "plain", "filters": ["console"]}},
     "root": {"handlers": ["console"], "level": "WARNING"},
     "loggers": {"django": {"handlers": [], "level": "WARNING"}},
 }
 if SENTRY_DSN:
     LOGGING["handlers"]["sentry"] = {
-        "()": "portal.sentry.SentryHandler",
+        "()": "portal.operations.sentry.SentryHandler",
         "dsn": SENTRY_DSN,
         "filters": ["sentry"],
     }

@@ -1,12 +1,12 @@
 from django.contrib import admin
 from django.urls import include, path
 
-from assessments.backoffice.api import api
+from assessments.api.endpoints import api
 
 from . import branding, machine_urls
 
 urlpatterns = [
-    path("", include("assessments.attempts.urls")),
+    path("", include("assessments.students.urls")),
     path("accounts/", include("portal.accounts.urls")),
     path("accounts/", include("allauth.urls")),
     path("admin/", admin.site.urls),

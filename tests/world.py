@@ -19,8 +19,8 @@ from django.db import connection
 from django.test import Client
 from django.utils import timezone
 
+from assessments.attempts.acts import granting
 from assessments.attempts.models import Attempt
-from assessments.backoffice import granting
 from assessments.catalog.models import Offering
 from integrations.inbox.models import Event
 from integrations.inbox.processing import process_next

@@ -24,7 +24,7 @@ DISCOVER = Work("attempts.discover", Lane.BULK)  # user
 SWEEP = Work("attempts.sweep", Lane.BULK)  # schedule
 PLAN_SWEEPS = Work("attempts.plan_sweeps", Lane.BULK, every=timedelta(minutes=5))
 PLAN_RELEASES = Work("attempts.plan_releases", Lane.BULK, every=timedelta(minutes=5))
-REMIND = Work("attempts.remind", Lane.BULK, every=timedelta(minutes=5))
+ATTACH = Work("backoffice.attach", Lane.BULK, every=timedelta(minutes=1))
 
 
 def fetch(seats: Iterable[Seat], at: datetime | None = None) -> None:

@@ -1,1 +1,4 @@
-"""What staff and the shop do, across the other apps: the admin, the commands and the API."""
+"""What staff do: the admin and the commands, in a folder for each job.
+
+It may import any app below the audiences, and neither `students` nor `api`.
+"""

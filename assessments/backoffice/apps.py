@@ -16,6 +16,7 @@ GROUPS = {
 class BackofficeConfig(AppConfig):
     name = "assessments.backoffice"
     verbose_name = "Back office"
+    handler_modules = ["exams.exam_day", "privacy.erasing", "rosters.uploads"]
 
     def ready(self) -> None:
         # `auth` is listed after our apps, so their permissions exist by the time of its signal.

@@ -5,7 +5,5 @@ from integrations.outbox.work import Work
 
 ROSTER = Work("backoffice.roster", Lane.BULK)  # Keyed by roster.
 PRUNE_ROSTERS = Work("backoffice.prune_rosters", Lane.BULK, every=timedelta(hours=1))
-ANNOUNCE = Work("backoffice.announce", Lane.BULK)  # Keyed by entitlement.
-ATTACH = Work("backoffice.attach", Lane.BULK, every=timedelta(minutes=1))
 PREPARE = Work("backoffice.exam_day", Lane.BULK)  # Keyed by offering.
 ERASE = Work("backoffice.erase", Lane.BULK, max_wait=timedelta(minutes=10))  # Keyed by erasure.

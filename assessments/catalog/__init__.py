@@ -1,1 +1,4 @@
-"""Mettl's assessments and schedules, mirrored, and the offerings that students see."""
+"""Mettl's assessments and schedules, mirrored, and the offerings that students see.
+
+It imports no other app of `assessments`.
+"""

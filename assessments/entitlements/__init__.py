@@ -1,1 +1,4 @@
-"""Who may take what: entitlements, plans, vouchers and rosters."""
+"""Who may take what: entitlements, plans, vouchers and rosters.
+
+Of the other apps it may import only `catalog`.
+"""

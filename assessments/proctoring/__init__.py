@@ -1,1 +1,4 @@
-"""ExamUnit's exams, sessions and incidents."""
+"""ExamUnit's exams, sessions and incidents.
+
+Of the other apps it may import only `catalog`.
+"""

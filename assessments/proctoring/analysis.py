@@ -71,7 +71,7 @@ class Polls(NamedTuple):
     seen: Collection[str] = ()
 
 
-class Sitting(NamedTuple):
+class MettlTimes(NamedTuple):
     """What Mettl says."""
 
     is_over: bool = False
@@ -104,7 +104,7 @@ class Analysis:
             self.flags.append({"key": key, "text": text})
 
 
-def analyse(incidents: Iterable[Fact], rules: Rules, polls: Polls, sitting: Sitting) -> Analysis:
+def analyse(incidents: Iterable[Fact], rules: Rules, polls: Polls, sitting: MettlTimes) -> Analysis:
     facts = sorted(set(incidents), key=lambda fact: (fact.at, _TIES.get(fact.type, -1), fact))
     analysis = Analysis()
     for fact in facts:
@@ -160,7 +160,7 @@ def _repair(analysis: Analysis, polls: Polls, received: set[str]) -> None:
             _move(analysis, stages[0], polls.at)
 
 
-def _compare(analysis: Analysis, facts: list[Fact], polls: Polls, sitting: Sitting) -> None:
+def _compare(analysis: Analysis, facts: list[Fact], polls: Polls, sitting: MettlTimes) -> None:
     saw_start = analysis.began or "STARTED" in polls.seen
     for fact in facts:
         ended_first = sitting.is_over and (sitting.ended is None or sitting.ended <= fact.at)

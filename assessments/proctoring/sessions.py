@@ -13,7 +13,7 @@ from integrations.examunit.webhooks import Webhook
 from integrations.vendors import examunit_client
 
 from . import exams, invitations
-from .analysis import MISSING, Analysis, Fact, Polls, Sitting, analyse
+from .analysis import MISSING, Analysis, Fact, MettlTimes, Polls, analyse
 from .models import Exam, Incident, Session
 
 COMPUTED = ["stage", "stage_since", "streams_down", "flags"]
@@ -91,12 +91,12 @@ def facts_of(sessions: Iterable[Session]) -> dict[int | None, list[Fact]]:
     return facts
 
 
-def analysis_of(session: Session, facts: list[Fact], sitting: Sitting) -> Analysis:
+def analysis_of(session: Session, facts: list[Fact], sitting: MettlTimes) -> Analysis:
     polls = Polls(session.polled_at, session.polled_status, session.polled_statuses)
     return analyse(facts, session.exam.rules, polls, sitting)
 
 
-def recompute(session: Session, facts: list[Fact], sitting: Sitting) -> None:
+def recompute(session: Session, facts: list[Fact], sitting: MettlTimes) -> None:
     analysis = analysis_of(session, facts, sitting)
     values = [analysis.stage, analysis.since, analysis.streams_down, analysis.flags]
     changes = {

@@ -5,7 +5,8 @@ import tempfile
 from argparse import ArgumentParser
 from pathlib import Path
 
-from ..servers import NotInstalled
+from benchmarks.servers import NotInstalled
+
 from .audit import audit
 from .cast import Role
 from .report import report

@@ -25,7 +25,7 @@ CLICKS_TWICE = 0.3
 
 
 @dataclass
-class Sitting:
+class Turn:
     marks: float
     seconds: float
     #: Taken from the sandbox as the sitting ends, because a retake deletes it there.
@@ -38,7 +38,7 @@ class Student:
     role: Role
     arrives: float
     clicks: int
-    sittings: list[Sitting]
+    sittings: list[Turn]
     cookie: str = ""
     #: Their id at ExamUnit, read from the link that the portal sent them to.
     candidate_id: int | None = None
@@ -73,7 +73,7 @@ def deal(size: int, seconds: float, random: Random) -> list[Student]:
             arrives=seconds * (place + random.random()) / size,
             clicks=2 if random.random() < CLICKS_TWICE else 1,
             sittings=[
-                Sitting(marks / 100, random.uniform(1, 5))
+                Turn(marks / 100, random.uniform(1, 5))
                 for marks in random.sample(range(101, 1000), 2 if role == Role.RETAKER else 1)
             ],
         )

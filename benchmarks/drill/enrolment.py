@@ -21,8 +21,8 @@ def enrol(port: int, access_keys: dict[str, str], emails: list[str]) -> dict[str
     from django.test import Client
 
     from assessments.backoffice.models import ApiToken
-    from portal import processes
     from portal.accounts.models import User
+    from portal.operations import processes
 
     call_command("migrate", verbosity=0)
     for slug, key in access_keys.items():

@@ -4,7 +4,7 @@ import threading
 from concurrent.futures import ThreadPoolExecutor
 
 from .browser import Browser, GaveUp, direct_session
-from .cast import Role, Sitting, Student
+from .cast import Role, Student, Turn
 from .stage import Stage
 
 LOOK_SECONDS = 2
@@ -30,7 +30,7 @@ class Journey:
         except Exception as error:
             self.student.trouble = f"met {error!r}"
 
-    def _sit(self, sitting: Sitting) -> None:
+    def _sit(self, sitting: Turn) -> None:
         student, attempt = self.student, self._start()
         self._wait_for_link(attempt, "launch/")
         self._begin(self.browser.get(f"{attempt}launch/").headers["Location"])

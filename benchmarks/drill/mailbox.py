@@ -7,7 +7,7 @@ from typing import Any
 
 from aiosmtpd.controller import Controller
 
-from ..servers import free_port
+from benchmarks.servers import free_port
 
 
 @dataclass(frozen=True)

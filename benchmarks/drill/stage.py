@@ -9,10 +9,10 @@ from typing import Any, Self
 import psycopg
 from psycopg.rows import namedtuple_row
 
+from benchmarks.deployment import Deployment, wait_for
+from benchmarks.servers import Postgres, Redis
 from integrations.sandbox import Sandbox
 
-from ..deployment import Deployment, wait_for
-from ..servers import Postgres, Redis
 from .cast import TESTS, Student
 from .mailbox import Mailbox
 

@@ -10,7 +10,8 @@ from contextlib import suppress
 from pathlib import Path
 from typing import NamedTuple
 
-from ..deployment import ROOT, Deployment
+from benchmarks.deployment import ROOT, Deployment
+
 from .figures import Figure, Target
 
 

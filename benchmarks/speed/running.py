@@ -8,7 +8,8 @@ from collections.abc import Callable, Iterable, Mapping
 from functools import partial
 from importlib import import_module
 
-from ..servers import NotInstalled
+from benchmarks.servers import NotInstalled
+
 from .figures import Figure, Target, table
 from .stage import Stage, staged
 

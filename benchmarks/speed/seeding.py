@@ -15,7 +15,7 @@ from django.utils import timezone
 from django.utils.crypto import get_random_string
 
 from assessments.attempts.models import Attempt, Clearance, Result, Seat, State
-from assessments.backoffice.publishing import publish
+from assessments.backoffice.catalog.publishing import publish
 from assessments.catalog.mirror import sync_catalog
 from assessments.catalog.models import Offering, Schedule
 from assessments.entitlements.models import Entitlement

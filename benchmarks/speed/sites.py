@@ -6,10 +6,10 @@ from pathlib import Path
 from django.conf import settings
 from django.db import connection
 
-from portal.processes import celery_command, web_command, worker_commands
+from benchmarks.deployment import Deployment, answers, wait_for
+from benchmarks.servers import free_port
+from portal.operations.processes import celery_command, web_command, worker_commands
 
-from ..deployment import Deployment, answers, wait_for
-from ..servers import free_port
 from .memory import Peaks
 
 

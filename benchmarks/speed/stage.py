@@ -17,10 +17,10 @@ import redis
 from django.core.management import call_command
 from django.db import connection
 
+from benchmarks.deployment import Deployment
+from benchmarks.servers import NotInstalled, Postgres, Redis
 from integrations.sandbox import Sandbox
 
-from ..deployment import Deployment
-from ..servers import NotInstalled, Postgres, Redis
 from .memory import Peaks
 from .sites import Site
 

@@ -5,10 +5,9 @@ from datetime import timedelta
 from django.utils import timezone
 
 from assessments.catalog.work import SYNC
+from benchmarks.deployment import wait_for
 from integrations.outbox import tallies
 from integrations.outbox.models import Job
-
-from ..deployment import wait_for
 
 
 def until_idle() -> None:

@@ -1,1 +1,4 @@
-"""Webhooks: verify, store, answer; then process. It knows no domain: apps register their handlers."""
+"""Webhooks: verify, store, answer; then process. It knows no domain: apps register their handlers.
+
+It may import the vendors' packages and `outbox`.
+"""

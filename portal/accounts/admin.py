@@ -4,7 +4,7 @@ from django.contrib import admin
 from django.http import HttpRequest
 from django.template.loader import render_to_string
 
-from assessments.attempts.eligibility import standings
+from assessments.attempts.rules.eligibility import standings
 from assessments.backoffice.admin.base import PortalAdmin
 
 from .models import User

@@ -6,7 +6,7 @@ from allauth.account.models import EmailAddress
 from django.db.models.signals import post_delete, post_save
 from django.dispatch import receiver
 
-from assessments.attempts.discovery import welcome
+from assessments.attempts.sync.discovery import welcome
 
 from .models import FormerAddress, User
 

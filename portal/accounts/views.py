@@ -7,9 +7,9 @@ from django.utils.translation import gettext as _
 from django.views.decorators.cache import never_cache
 from django.views.decorators.http import require_GET
 
-from assessments.attempts.views.requests import StudentRequest
 from assessments.backoffice.models import Erasure
-from assessments.backoffice.personal_data import personal_data
+from assessments.backoffice.privacy.personal_data import personal_data
+from assessments.students.views.requests import StudentRequest
 
 from .forms import ProfileForm
 

@@ -8,10 +8,10 @@ from typing import Any
 from django.utils import timezone
 
 from assessments.attempts import work
+from assessments.attempts.acts.granting import grant
+from assessments.attempts.acts.starting import launch, start
 from assessments.attempts.models import Attempt, Seat
-from assessments.attempts.starting import launch, start
-from assessments.backoffice.granting import grant
-from assessments.backoffice.publishing import publish
+from assessments.backoffice.catalog.publishing import publish
 from assessments.catalog.mirror import sync_catalog
 from assessments.catalog.models import Offering, Schedule
 from assessments.entitlements.models import Plan

@@ -4,9 +4,9 @@ import re
 
 from django.template.loader import render_to_string
 from django.test import Client
-
-from assessments.attempts import decisions
 from tests.students.test_sign_in import code_for, sign_in
+
+from assessments.attempts.acts import decisions
 from tests.world import PASSWORD, command, fresh, link_in, mails, window
 
 COUNTRY = {"name": "Country", "required": True, "values": ["India", "Spain"]}

@@ -16,7 +16,7 @@ from assessments.attempts.models import Result
 from assessments.backoffice.management.base import pending_migrations
 from integrations.outbox.models import Job, Tally
 from portal.accounts.models import User
-from portal.copying.tables import Table
+from portal.operations.copying.tables import Table
 from tests.processes.databases import using
 from tests.world import command, seat_of
 

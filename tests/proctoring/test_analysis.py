@@ -7,7 +7,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from assessments.catalog.models import Offering
-from assessments.proctoring.analysis import Fact, Polls, Sitting, analyse
+from assessments.proctoring.analysis import Fact, MettlTimes, Polls, analyse
 from assessments.proctoring.rules import Rules
 from integrations.examunit import labels
 from integrations.inbox.processing import process_next
@@ -22,7 +22,7 @@ def at(second):
 
 def analysis_of(incidents, began=110, ended=990, rules=RULES):
     facts = [Fact(at(second), *rest) for second, *rest in incidents]
-    return analyse(facts, rules, Polls(), Sitting(True, at(began), at(ended)))
+    return analyse(facts, rules, Polls(), MettlTimes(True, at(began), at(ended)))
 
 
 def flags_of(incidents, **options):

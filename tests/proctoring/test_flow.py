@@ -4,8 +4,8 @@ import pytest
 from django.test import Client
 from django.utils import timezone
 
+from assessments.attempts.acts import granting
 from assessments.attempts.models import Attempt, State
-from assessments.backoffice import granting
 from assessments.catalog.models import Offering
 from integrations.mettl.windows import Window
 from tests.webhooks import incident, post_incident

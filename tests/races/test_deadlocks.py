@@ -1,9 +1,7 @@
 from unittest import mock
 
-from assessments.attempts import (
-    access,
-)
-from assessments.backoffice import exam_day, granting
+from assessments.attempts.acts import access, granting
+from assessments.backoffice.exams import exam_day
 from assessments.entitlements.models import Entitlement, Plan
 from assessments.entitlements.rosters import importing
 from assessments.entitlements.rosters.rows import read_lines

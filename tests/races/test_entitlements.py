@@ -6,12 +6,9 @@ import pytest
 from allauth.account.models import EmailAddress
 from django.db import transaction
 
-from assessments.attempts import (
-    registration,
-    starting,
-)
+from assessments.attempts.acts import granting, starting
 from assessments.attempts.models import Attempt, State
-from assessments.backoffice import granting
+from assessments.attempts.sync import registration
 from assessments.catalog.refusals import Refusal
 from assessments.entitlements import grants
 from assessments.entitlements.models import Entitlement

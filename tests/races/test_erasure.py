@@ -1,10 +1,7 @@
-from assessments.attempts import (
-    registration,
-    reports,
-)
 from assessments.attempts.models import Attempt
-from assessments.backoffice import erasing
+from assessments.attempts.sync import registration, reports
 from assessments.backoffice.models import Erasure
+from assessments.backoffice.privacy import erasing
 from integrations.inbox import processing
 from integrations.outbox.runner import run_all
 from portal.accounts.forms import ProfileForm

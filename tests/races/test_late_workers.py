@@ -5,15 +5,12 @@ from unittest import mock
 
 from django.db import transaction
 
-from assessments.attempts import (
-    reminders,
-    retakes,
-    starting,
-)
 from assessments.attempts import work as attempts_work
+from assessments.attempts.acts import granting, starting
 from assessments.attempts.models import Attempt, State
-from assessments.backoffice import granting
+from assessments.attempts.sync import retakes
 from assessments.entitlements.rosters.rows import read_lines
+from assessments.notices import reminders
 from assessments.proctoring import sessions
 from integrations import examunit
 from integrations.outbox import runner

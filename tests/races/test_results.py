@@ -3,13 +3,12 @@ from datetime import timedelta
 import pytest
 from django.utils import timezone
 
-from assessments.attempts import (
-    decisions,
-    observing,
-)
 from assessments.attempts import work as attempts_work
+from assessments.attempts.acts import decisions, granting
 from assessments.attempts.models import Attempt, Hold, State
-from assessments.backoffice import exam_day, granting, publishing
+from assessments.attempts.sync import observing
+from assessments.backoffice.catalog import publishing
+from assessments.backoffice.exams import exam_day
 from integrations.inbox import processing
 from integrations.outbox.runner import run_next
 from tests.races.interleaving import days_pass, deliver, meanwhile

@@ -10,8 +10,8 @@ from django.contrib.auth.models import Group
 from django.test import Client
 from django.urls import URLResolver, get_resolver
 
-from assessments.backoffice import uploads
 from assessments.backoffice.models import ApiToken, Erasure
+from assessments.backoffice.rosters import uploads
 from assessments.entitlements.models import Plan, VoucherBatch
 from integrations.outbox.mail import queue
 from tests.world import window

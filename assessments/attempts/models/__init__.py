@@ -1,3 +1,5 @@
+"""What is stored of an attempt. It imports nothing else of this app."""
+
 from .attempt import LIVE, MOVES, NO_SESSION, NOT_BEGUN, OVER, Attempt, Clearance, Hold, Seat, State
 from .records import Appeal, Entry, Reminder
 from .result import Result

@@ -1,25 +1,4 @@
-from . import (
-    assessments,
-    attempts,
-    entitlements,
-    erasures,
-    offerings,
-    plumbing,
-    reviews,
-    rosters,
-    schedules,
-    shop,
-)
+"""What every admin page is built from: the site, base classes, filters and paging.
 
-__all__ = [
-    "assessments",
-    "attempts",
-    "entitlements",
-    "erasures",
-    "offerings",
-    "plumbing",
-    "reviews",
-    "rosters",
-    "schedules",
-    "shop",
-]
+The pages themselves are in each job's folder, in modules named `*_admin`.
+"""

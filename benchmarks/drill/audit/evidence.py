@@ -6,7 +6,7 @@ from collections.abc import Iterator
 from typing import Any
 
 from ..browser import Browser
-from ..cast import Sitting, Student
+from ..cast import Student, Turn
 from ..running import Day
 
 ATTEMPTS = """
@@ -26,7 +26,7 @@ class Evidence:
         for attempt in self.stage.query(ATTEMPTS):
             self.attempts[attempt.email].append(attempt)
 
-    def finished(self) -> Iterator[tuple[Student, Sitting, Any]]:
+    def finished(self) -> Iterator[tuple[Student, Turn, Any]]:
         """A sitting that has no attempt is left to `spent_once`."""
         for student in self.day.students:
             for sitting, attempt in zip(student.sittings, self.attempts[student.email], strict=False):

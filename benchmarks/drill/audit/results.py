@@ -4,7 +4,7 @@ from collections.abc import Iterator
 from decimal import Decimal
 from pathlib import Path
 
-from ..cast import Sitting, Student
+from ..cast import Student, Turn
 from .evidence import Evidence
 
 
@@ -23,7 +23,7 @@ def match(evidence: Evidence) -> Iterator[str]:
             yield f"{student.email} has a result that was never released."
 
 
-def _as_shown(evidence: Evidence, student: Student, sitting: Sitting, path: str) -> Iterator[str]:
+def _as_shown(evidence: Evidence, student: Student, sitting: Turn, path: str) -> Iterator[str]:
     browser = evidence.browser_of(student)
     # This also proves that `views_of` knows a result when it sees one.
     views = browser.views_of(path, sitting.marks)

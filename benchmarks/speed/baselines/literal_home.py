@@ -4,7 +4,7 @@ from django.http import HttpResponse
 from django.urls import path
 from django.utils.html import format_html_join
 
-from assessments.attempts.views.requests import StudentRequest, student_page
+from assessments.students.views.requests import StudentRequest, student_page
 from integrations.mettl import Refused
 from integrations.mettl.sittings import TO_BE_TAKEN
 from integrations.vendors import mettl_client

@@ -3,7 +3,7 @@
 import asyncio
 from collections.abc import Iterator
 
-from assessments.attempts.starting import start
+from assessments.attempts.acts.starting import start
 from assessments.attempts.work import fetch
 from assessments.catalog.models import Offering
 from integrations.outbox.runner import run_all

@@ -9,12 +9,12 @@ from assessments.attempts.models import State
 from assessments.catalog.models import Offering
 from assessments.proctoring import stages
 from assessments.proctoring.models import Incident, Session
+from benchmarks.deployment import wait_for
 from integrations.inbox.models import Event
 from integrations.inbox.tasks import drain
 from integrations.outbox.waking import EVENTS
-from portal.processes import worker_commands
+from portal.operations.processes import worker_commands
 
-from ...deployment import wait_for
 from .. import seeding, traffic
 from ..baselines.tasks import process_one
 from ..figures import Figure, Target, ratio

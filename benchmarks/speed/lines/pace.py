@@ -6,9 +6,9 @@ from collections.abc import Iterator
 from itertools import pairwise
 
 from assessments.attempts import work
+from benchmarks.deployment import wait_for
 from integrations.vendors import PAUSE
 
-from ...deployment import wait_for
 from .. import seeding, waiting
 from ..figures import Figure, Target, typical
 from ..stage import METTL_SECONDS, Stage

@@ -10,9 +10,9 @@ import requests
 
 from assessments.backoffice.models import RosterImport
 from assessments.entitlements.models import Entitlement
+from benchmarks.deployment import wait_for
 from portal.accounts.models import User
 
-from ...deployment import wait_for
 from .. import seeding
 from ..figures import Figure, Target, ratio
 from ..memory import Run, run_command

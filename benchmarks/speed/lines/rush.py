@@ -13,11 +13,11 @@ from django.utils import timezone
 from assessments.attempts import work
 from assessments.attempts.models import State
 from assessments.catalog.models import Offering
+from benchmarks.deployment import wait_for
 from integrations.outbox.mail import MAIL
 from integrations.sandbox import Sandbox
 from portal.accounts.models import User
 
-from ...deployment import wait_for
 from .. import seeding, waiting
 from ..baselines import one_by_one
 from ..browsers import Browser, WrongAnswer

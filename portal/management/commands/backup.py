@@ -6,7 +6,7 @@ from django.core.management import CommandError
 from django.db import connection
 
 from assessments.backoffice.management.base import PortalCommand
-from portal.backups import back_up
+from portal.operations.backups import back_up
 
 
 class Command(PortalCommand):

@@ -9,8 +9,8 @@ from django.db import connection
 from assessments.backoffice.management.activity import sign_of_life
 from assessments.backoffice.management.base import PortalCommand
 from portal import environment
-from portal.copying import databases
-from portal.emptiness import drop_tables, is_empty
+from portal.operations.copying import databases
+from portal.operations.emptiness import drop_tables, is_empty
 
 STOP_IT = "Stop the portal and copy again, or add --while-running for a trial."
 

@@ -8,13 +8,13 @@ from django.conf import settings
 from django.core.management import CommandError
 from django.db import connection
 
+from assessments.backoffice.catalog.publishing import repoint
 from assessments.backoffice.management.base import PortalCommand, migrate
-from assessments.backoffice.publishing import repoint
 from integrations.sandbox import Sandbox
 from portal.demo.environment import KEYS, save_demo_environment
 from portal.demo.sample import load_sample
 from portal.environment import text
-from portal.processes import Supervisor
+from portal.operations.processes import Supervisor
 
 
 class Command(PortalCommand):

@@ -7,8 +7,8 @@ from django.core.management import CommandError
 
 from assessments.backoffice.management.base import MigrationPending, PortalCommand, migrate
 from integrations.redaction import redact
-from portal.diagnosis import CHECKS, WITHOUT_DATABASE, Finding, Level, fault
-from portal.diagnosis.mail import check_mail
+from portal.operations.diagnosis import CHECKS, WITHOUT_DATABASE, Finding, Level, fault
+from portal.operations.diagnosis.mail import check_mail
 
 
 class Command(PortalCommand):

@@ -3,7 +3,7 @@ from pathlib import Path
 from typing import Any
 
 from assessments.backoffice.management.base import PortalCommand
-from portal.backups import restore
+from portal.operations.backups import restore
 
 
 class Command(PortalCommand):

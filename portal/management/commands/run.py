@@ -7,7 +7,7 @@ from django.core.management import CommandError
 
 from assessments.backoffice.management.base import PortalCommand
 from portal.environment import text
-from portal.processes import child_environment, commands
+from portal.operations.processes import child_environment, commands
 
 
 class Command(PortalCommand):

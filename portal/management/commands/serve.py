@@ -5,7 +5,7 @@ from django.conf import settings
 
 from assessments.backoffice.management.base import PortalCommand, migrate
 from portal.environment import text
-from portal.processes import Supervisor
+from portal.operations.processes import Supervisor
 
 
 class Command(PortalCommand):

@@ -7,8 +7,8 @@ from django.core.management import CommandError
 
 from assessments.catalog.models import Offering
 
-from ...exports import result_rows
-from ...spreadsheets import csv_lines
+from ...reporting.exports import result_rows
+from ...reporting.spreadsheets import csv_lines
 from ..base import PortalCommand
 
 

@@ -1,9 +1,9 @@
 from argparse import ArgumentParser
 from typing import Any
 
+from assessments.attempts.acts.granting import grant
 from assessments.entitlements.grants import find_target
 
-from ...granting import grant
 from ..base import PortalCommand
 
 

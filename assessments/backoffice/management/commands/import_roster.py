@@ -9,7 +9,7 @@ from assessments.entitlements.rosters.lines import Line, Outcome
 from assessments.entitlements.rosters.rows import read_lines
 from assessments.entitlements.rosters.tables import MAX_BYTES
 
-from ...granting import import_roster
+from ...rosters.importing import import_roster
 from ..base import PortalCommand
 
 

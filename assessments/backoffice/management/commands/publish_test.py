@@ -7,8 +7,8 @@ from django.core.management import CommandError
 from assessments.catalog.mirror import sync_catalog
 from assessments.catalog.models import Offering, Schedule
 
-from ...attention import warnings_of
-from ...publishing import publish
+from ...catalog.publishing import publish
+from ...monitoring.attention import warnings_of
 from ..base import PortalCommand
 
 

@@ -1,0 +1,52 @@
+from typing import TYPE_CHECKING
+
+from django.utils import timezone
+from django.utils.translation import gettext as _
+
+from assessments.catalog.refusals import Refusal
+
+from ..models import Appeal, Attempt, State
+from .decisions import give_back
+from .settling import settle
+from .transitions import changing, note
+
+if TYPE_CHECKING:
+    from portal.accounts.models import User
+
+MAX_APPEALS = 3
+MAX_LENGTH = 2000
+
+
+def may_appeal(attempt: Attempt) -> bool:
+    if not was_tried(attempt) or attempt.state == State.CANCELLED or attempt.sealed_at:
+        return False
+    appeals = list(attempt.appeals.all())
+    return len(appeals) < MAX_APPEALS and all(appeal.answered_at for appeal in appeals)
+
+
+def was_tried(attempt: Attempt) -> bool:
+    return attempt.has_begun or bool(attempt.decision) or attempt.launched_at is not None
+
+
+def appeal(attempt: Attempt, text: str) -> None:
+    with changing(attempt) as attempt:
+        if not may_appeal(attempt):
+            raise Refusal(_("You cannot send another message about this attempt now."))
+        kind = Appeal.Kind.CONTEST if attempt.is_voided else Appeal.Kind.FAULT
+        Appeal.objects.create(attempt=attempt, kind=kind, text=text)
+        Attempt.objects.filter(pk=attempt.pk).update(needs_review=True)
+        note(
+            attempt,
+            "The student appealed." if attempt.is_voided else "The student reported a technical fault.",
+        )
+
+
+def answer(attempt: Attempt, text: str, by: "User", *, return_attempt: bool) -> None:
+    with changing(attempt) as attempt:
+        if not attempt.appeals.filter(answered_at=None).update(answer=text, answered_at=timezone.now()):
+            raise Refusal("This appeal has been answered already.")
+        note(attempt, f"The appeal was answered: {text}", by)
+        settle(attempt)
+        if return_attempt and not attempt.returned_at and attempt.state != State.CANCELLED:
+            give_back(attempt, "In answer to the appeal.", by)
+        attempt.user.send_mail("appeal_answered", attempt=attempt, answer=text, returned=return_attempt)

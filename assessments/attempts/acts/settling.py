@@ -1,0 +1,115 @@
+"""Finished, cleared by proctoring, and released are three facts. This derives the last two."""
+
+from datetime import datetime
+
+from django.utils import timezone
+
+from assessments.catalog.models import Offering
+from assessments.proctoring import sessions
+from assessments.proctoring.analysis import MISSING, Fact, Flag, MettlTimes
+from integrations.outbox.models import Job
+
+from .. import work
+from ..models import Attempt, Clearance, State
+from .transitions import changing, note
+
+_DERIVED = ["clearance", "needs_review", "released_at", "was_released"]
+_CLEAR = [Clearance.NOT_NEEDED, Clearance.CLEARED]
+
+
+def settle(attempt: Attempt, facts: list[Fact] | None = None, *, announce: bool = True) -> None:
+    """Call it, with the student locked, after anything that bears on the attempt. It is safe to repeat."""
+    before = {name: getattr(attempt, name) for name in _DERIVED}
+    if session := attempt.session:
+        if facts is None:
+            facts = sessions.facts_of([session])[session.candidate_id]
+        sessions.recompute(session, facts, sitting_of(attempt))
+    attempt.clearance, attempt.needs_review = _clearance(attempt)
+    if before["needs_review"] and not attempt.needs_review:
+        attempt.needs_review = attempt.appeals.filter(answered_at=None).exists()
+    if attempt.needs_review and not before["needs_review"]:
+        note(attempt, "Sent to review.")
+    if attempt.clearance == Clearance.CLEARED != before["clearance"] and not attempt.decision:
+        note(attempt, "Cleared: the session ended with no flag.")
+    _release(attempt, announce)
+    attempt.save(update_fields=[name for name in _DERIVED if getattr(attempt, name) != before[name]])
+
+
+def sitting_of(attempt: Attempt) -> MettlTimes:
+    return MettlTimes(attempt.is_over, attempt.started_at, attempt.finished_at, attempt.reopened_at)
+
+
+def open_flags(attempt: Attempt) -> list[Flag]:
+    """Those that no reviewer has seen."""
+    flags = [*attempt.flags, *(attempt.session.flags if attempt.session else [])]
+    return [flag for flag in flags if flag["key"] not in attempt.reviewed_flags]
+
+
+def _clearance(attempt: Attempt) -> tuple[str, bool]:
+    """The clearance, and whether a person has to look."""
+    session = attempt.session
+    if attempt.decision == Clearance.VOIDED:
+        return Clearance.VOIDED, False
+    if session is None:
+        if open_flags(attempt) and not attempt.released_at:
+            return Clearance.PENDING, attempt.is_over
+        return Clearance.NOT_NEEDED, bool(open_flags(attempt))
+    if attempt.state == State.CANCELLED:
+        return attempt.clearance, False
+    if attempt.released_at:  # A late flag asks for a look, and hides nothing.
+        return Clearance.CLEARED, bool(open_flags(attempt))
+    if open_flags(attempt):
+        return Clearance.PENDING, attempt.is_over or session.is_over or session.polled_status == MISSING
+    if attempt.decision == Clearance.CLEARED:
+        return Clearance.CLEARED, False
+    if attempt.is_over and session.exam.rules.needs_a_person:
+        return Clearance.PENDING, True
+    return Clearance.CLEARED if attempt.is_over and session.is_confirmed_over else Clearance.PENDING, False
+
+
+def _release(attempt: Attempt, announce: bool) -> None:
+    if attempt.state != State.GRADED or attempt.hold or attempt.clearance not in _CLEAR:
+        attempt.released_at = None
+    elif not attempt.released_at and _is_due(attempt):
+        attempt.released_at = timezone.now()
+        note(attempt, "The result was released.")
+        if announce and not attempt.was_released:
+            attempt.user.send_mail("result_ready", attempt=attempt)
+        attempt.was_released = True
+
+
+def _is_due(attempt: Attempt) -> bool:
+    offering = attempt.offering
+    if attempt.was_released or attempt.is_release_approved or offering.release == Offering.Release.AT_ONCE:
+        return True
+    if offering.release == Offering.Release.BY_HAND or offering.release_at is None:
+        return False
+    if offering.release_at > timezone.now():
+        work.RELEASE.ensure([offering.pk], at=offering.release_at)
+        return False
+    return True
+
+
+@work.RELEASE.handler
+def release_due(job: Job) -> datetime | None:
+    offering = Offering.objects.filter(pk=job.key).first()
+    if offering is None or offering.release == Offering.Release.BY_HAND:
+        return None
+    if (
+        offering.release == Offering.Release.ON_DATE
+        and offering.release_at
+        and offering.release_at > timezone.now()
+    ):
+        return offering.release_at
+    for waiting in list(offering.attempts.filter(state=State.GRADED, released_at=None, hold="").only("user")):
+        with changing(waiting) as attempt:
+            settle(attempt)
+    return None
+
+
+@work.PLAN_RELEASES.handler
+def plan_releases(job: Job) -> None:
+    """A release cannot see a result whose grading has yet to commit, so this looks for any left behind."""
+    waiting = Attempt.objects.filter(state=State.GRADED, released_at=None, hold="", clearance__in=_CLEAR)
+    offerings = Offering.objects.exclude(release=Offering.Release.BY_HAND)
+    work.RELEASE.ensure(offerings.filter(pk__in=waiting.values("offering")).values_list("pk", flat=True))

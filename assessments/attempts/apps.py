@@ -1,0 +1,16 @@
+from django.apps import AppConfig
+
+
+class AttemptsConfig(AppConfig):
+    name = "assessments.attempts"
+    handler_modules = [
+        "acts.granting",
+        "acts.settling",
+        "sync.callbacks",
+        "sync.discovery",
+        "sync.fetching",
+        "sync.proctored",
+        "sync.registration",
+        "sync.reports",
+        "sync.retakes",
+    ]

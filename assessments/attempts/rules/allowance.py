@@ -1,0 +1,76 @@
+"""How many attempts someone has at one offering, and which entitlement pays for the next."""
+
+from collections import Counter
+from collections.abc import Iterable, Sequence
+from dataclasses import dataclass
+from datetime import UTC, datetime
+
+from django.db.models import Q
+
+from assessments.catalog.models import Offering
+from assessments.entitlements.models import Entitlement
+
+from ..models import Attempt
+
+NEVER = datetime.max.replace(tzinfo=UTC)
+
+
+@dataclass(frozen=True)
+class Allowance:
+    left: int
+    used: int
+    returned: int
+    is_entitled: bool
+    entitlement: Entitlement | None
+    extra_minutes: int
+    is_extra_time_lost: bool = False
+
+    @property
+    def granted(self) -> int:
+        return self.left + self.used - self.returned
+
+
+def allowance(
+    offering: Offering, entitlements: Iterable[Entitlement], attempts: Sequence[Attempt], at: datetime
+) -> Allowance:
+    """Each attempt at a paid test is charged to one entitlement, so an expired purchase takes its own
+    attempts with it. The one that ends first is spent first.
+    """
+    valid = sorted((e for e in entitlements if e.is_valid(at)), key=lambda e: (e.valid_until or NEVER, e.pk))
+    begun = [attempt for attempt in attempts if attempt.has_begun]
+    spent = Counter(attempt.entitlement_id for attempt in begun if not attempt.returned_at)
+    payer = None
+    if offering.is_paid:
+        rooms = {e: max(0, (e.attempts or offering.attempts_allowed) - spent[e.pk]) for e in valid}
+        left, payer = sum(rooms.values()), next((e for e in valid if rooms[e]), None)
+    else:
+        left = max(0, (sum(e.attempts or 0 for e in valid) or offering.attempts_allowed) - spent.total())
+    owed = max((e.extra_minutes for e in valid), default=0)
+    given = owed and offering.schedule.assessment.extra_time(owed)
+    return Allowance(
+        left=left,
+        used=len(begun),
+        returned=len(begun) - spent.total(),
+        is_entitled=bool(valid) or not offering.is_paid,
+        entitlement=payer,
+        extra_minutes=given,
+        is_extra_time_lost=given < owed,
+    )
+
+
+def covering(offering: Offering) -> Q:
+    """Entitlements to this offering, directly or by a plan."""
+    return Q(offering=offering) | Q(plan__in=offering.plans.all())
+
+
+def entitlements_to(offering: Offering, user_id: int) -> list[Entitlement]:
+    return list(Entitlement.objects.filter(covering(offering), user_id=user_id))
+
+
+def allowance_for(attempt: Attempt, at: datetime) -> Allowance:
+    """The allowance from which this attempt would be paid."""
+    others = Attempt.objects.filter(user_id=attempt.user_id, offering=attempt.offering).exclude(pk=attempt.pk)
+    entitlements = entitlements_to(attempt.offering, attempt.user_id)
+    if attempt.is_found:  # Buying a test afterwards does not make up for sitting it without.
+        entitlements = [e for e in entitlements if e.created_at.replace(microsecond=0) <= at]
+    return allowance(attempt.offering, entitlements, list(others), at)

@@ -1,0 +1,194 @@
+"""The one answer to whether this person may start this test, or enter this attempt, and why not."""
+
+from collections import defaultdict
+from dataclasses import dataclass, field
+from datetime import datetime
+from functools import cached_property
+from typing import TYPE_CHECKING, Any, Self
+
+from django.db.models import Q
+from django.utils import timezone
+from django.utils.translation import gettext as _
+
+from assessments.catalog.models import Offering
+from assessments.catalog.refusals import Refusal
+from assessments.catalog.wording import when
+from assessments.entitlements.models import Entitlement, Plan
+from assessments.proctoring.stages import Stage
+from integrations.vendors import has_examunit
+
+from ..models import Attempt, Result, State
+from .allowance import Allowance, allowance, entitlements_to
+from .bars import Bar
+from .obstacles import advice_on
+from .visibility import counting_result
+
+if TYPE_CHECKING:
+    from portal.accounts.models import User
+
+
+class Barred(Refusal):
+    """A refusal to start or to enter, with a `code` that other rules can act on."""
+
+    def __init__(self, code: Bar, text: str) -> None:
+        super().__init__(text)
+        self.code = code
+
+
+@dataclass
+class Standing:
+    """Where one student stands with one offering. Each fact is read when it is first needed."""
+
+    user: "User"
+    offering: Offering
+    now: datetime = field(default_factory=timezone.now)
+
+    def knowing(self, entitlements: list[Entitlement], attempts: list[Attempt], is_verified: bool) -> Self:
+        """For a list, which reads the facts of many at once."""
+        self.entitlements, self.attempts, self.is_verified = entitlements, attempts, is_verified
+        return self
+
+    @cached_property
+    def entitlements(self) -> list[Entitlement]:
+        return entitlements_to(self.offering, self.user.pk)
+
+    @cached_property
+    def attempts(self) -> list[Attempt]:
+        return list(self.offering.attempts.filter(user=self.user))
+
+    @cached_property
+    def is_verified(self) -> bool:
+        return self.user.is_verified
+
+    @cached_property
+    def allowance(self) -> Allowance:
+        return allowance(self.offering, self.entitlements, self.attempts, self.now)
+
+    @cached_property
+    def live(self) -> Attempt | None:
+        return next((attempt for attempt in self.attempts if attempt.is_live), None)
+
+    @cached_property
+    def finished(self) -> list[Attempt]:
+        return [attempt for attempt in self.attempts if attempt.is_over]
+
+    @cached_property
+    def result(self) -> Result | None:
+        return counting_result(self.offering, self.finished)
+
+    @cached_property
+    def refusal(self) -> Barred | None:
+        """Why no new attempt can be started now."""
+        # A proctored first attempt may register before the window opens, for the system check.
+        return self.refusal_to_start(early=bool(self.offering.proctoring))
+
+    def refusal_to_start(self, *, early: bool) -> Barred | None:
+        if not self.is_verified:
+            return Barred(Bar.UNVERIFIED, _("Verify your email address first."))
+        if self.offering.proctoring and not has_examunit():
+            return _unavailable()
+        return self._refusal_to_begin(early=early and not self.finished) or self._refusal_to_retake()
+
+    def refusal_to_launch(self, attempt: Attempt, *, early: bool = False) -> Barred | None:
+        """Why this attempt cannot be entered now. With `early`, a window that has yet to open is no bar."""
+        session = attempt.session
+        if attempt.is_voided or (session and session.stage == Stage.DISMISSED):
+            return Barred(
+                Bar.DISMISSED, _("The proctor ended your session, so you cannot go back into this test.")
+            )
+        if attempt.hold:
+            return Barred(Bar.HELD, _("You cannot continue this attempt. Our staff will look at it."))
+        if (advice := advice_on(attempt)) and not advice.may_enter:
+            return Barred(Bar.OBSTACLE, str(advice.for_student))
+        if attempt.state not in (State.READY, State.IN_PROGRESS) or not attempt.launch_url:
+            return Barred(Bar.NOT_READY, _("This attempt cannot be opened now."))
+        if attempt.state == State.READY and (barred := self._refusal_to_begin(early=early)):
+            return barred
+        if session and session.is_over:
+            return Barred(Bar.SESSION_OVER, _("Your proctoring session has ended."))
+        if session and not session.rules_shown_at:
+            return Barred(Bar.RULES, _("Read the rules of this test before you begin."))
+        return None
+
+    def _refusal_to_begin(self, *, early: bool) -> Barred | None:
+        if not self.offering.is_offered:
+            return _unavailable()
+        schedule = self.offering.schedule
+        span = schedule.next_span(self.now)
+        if schedule.window and span is None:
+            return Barred(Bar.CLOSED, _("This test has closed."))
+        if not self.allowance.is_entitled:
+            return self._lack_of_entitlement()
+        if not self.allowance.left:
+            return Barred(Bar.SPENT, _("You have used all your attempts."))
+        if span and self.now < span.opens and not early:
+            return Barred(Bar.OPENS, _("Opens on %s.") % when(span.opens))
+        return None
+
+    def _lack_of_entitlement(self) -> Barred:
+        kept = [e for e in self.entitlements if not e.revoked_at]
+        if starts := [e.valid_from for e in kept if e.valid_from and e.valid_from > self.now]:
+            return Barred(Bar.OPENS, _("Your access begins on %s.") % when(min(starts)))
+        if ends := [e.valid_until for e in kept if e.valid_until]:
+            return Barred(Bar.ENTITLEMENT, _("Your access ended on %s.") % when(max(ends)))
+        if self.entitlements:
+            return Barred(Bar.ENTITLEMENT, _("Your access to this test was withdrawn."))
+        return Barred(Bar.ENTITLEMENT, _("You need an entitlement to take this test."))
+
+    def _refusal_to_retake(self) -> Barred | None:
+        if not self.finished:
+            return None
+        if any(attempt.is_unsettled for attempt in self.finished):
+            return Barred(Bar.REVIEW, _("You can try again once the review of your last attempt is over."))
+        last = self.finished[-1]
+        if not is_safely_stored(last):
+            return Barred(
+                Bar.STORING, _("You can try again once your last result and its report are stored.")
+            )
+        earliest = (last.finished_at or last.changed_at) + self.offering.retake_wait
+        if self.offering.retake_wait and self.now < earliest and not last.returned_at:
+            return Barred(Bar.WAIT, _("You can try again from %s.") % when(earliest))
+        return None
+
+
+def _unavailable() -> Barred:
+    return Barred(Bar.UNAVAILABLE, _("This test is not available at the moment."))
+
+
+def is_safely_stored(attempt: Attempt) -> bool:
+    """Whether deleting Mettl's report would lose nothing."""
+    if attempt.is_report_deleted or attempt.is_pdf_waived:
+        return True
+    return attempt.state == State.GRADED and attempt.result.has_pdf and not attempt.result.pdf_error
+
+
+def standings(user: "User") -> list[Standing]:
+    """For each test that is offered, or that this person has an attempt at, in a fixed number of queries."""
+    attempts, entitlements = defaultdict(list), defaultdict(list)
+    for attempt in user.attempts.exclude(state=State.CANCELLED).select_related("result", "session__exam"):
+        attempts[attempt.offering_id].append(attempt)
+    owned = list(user.entitlements.all())
+    covered: dict[int | None, list[Any]] = defaultdict(list)
+    links = Plan.offerings.through.objects.filter(plan__in=[e.plan_id for e in owned if e.plan_id])
+    for plan_id, offering_id in links.values_list("plan_id", "offering_id"):
+        covered[plan_id].append(offering_id)
+    for entitlement in owned:
+        for offering_id in covered[entitlement.plan_id] or [entitlement.offering_id]:
+            entitlements[offering_id].append(entitlement)
+
+    offerings = Offering.objects.filter(Q(is_published=True) | Q(pk__in=list(attempts)))
+    is_verified, now = user.is_verified, timezone.now()
+    found = []
+    for offering in offerings.select_related("schedule__assessment"):
+        for attempt in attempts[offering.pk]:
+            attempt.offering = offering
+        if offering.is_offered or attempts[offering.pk]:
+            facts = entitlements[offering.pk], attempts[offering.pk], is_verified
+            found.append(Standing(user, offering, now).knowing(*facts))
+    return found
+
+
+def can_start_afresh(attempt: Attempt) -> bool:
+    """ExamUnit closes a session after an idle hour, which must not cost an attempt that never began."""
+    session = attempt.session
+    return bool(attempt.state == State.READY and session and session.is_over and not session.flags)

@@ -1,0 +1,109 @@
+"""Finding what no callback told us: by a slow sweep of each published schedule, and by address."""
+
+from datetime import datetime, timedelta
+from typing import TYPE_CHECKING
+
+from django.contrib.auth import get_user_model
+from django.db import transaction
+from django.db.models import Max, QuerySet
+from django.utils import timezone
+
+from assessments.catalog.mirror import note_missing
+from assessments.catalog.models import Schedule
+from assessments.entitlements.grants import attach
+from integrations.mettl import MAX_PAGE, Missing, Refused
+from integrations.mettl.sittings import Sitting
+from integrations.outbox.models import Job
+from integrations.vendors import mettl_client
+
+from .. import work
+from ..models import Seat
+from ..rules.cadence import DAY, sweep_pause
+from .fetching import observe_news, pages, resume_polls
+
+if TYPE_CHECKING:
+    from portal.accounts.models import User
+
+SECONDS_PER_PAGE = 10  # A large schedule is swept less often, to stay a small share of the rate.
+
+
+def published_schedules() -> QuerySet[Schedule]:
+    return Schedule.objects.filter(offering__is_published=True, is_deleted=False)
+
+
+@transaction.atomic
+def welcome(user: "User", email: str) -> None:
+    """An address was verified: what was granted to it, and sat under it, becomes this person's."""
+    attach(user, email)
+    work.DISCOVER.owe(user.pk, email=email)
+
+
+@work.DISCOVER.handler
+def discover(job: Job) -> None:
+    schedules = {schedule.access_key: schedule for schedule in published_schedules()}
+    if not schedules:
+        return
+    email, asked_at = job.payload["email"], timezone.now()
+    try:
+        instances = mettl_client().instances(email, answers=True)
+    except Refused as error:
+        if error.code in ("E009", "E004"):  # Mettl has never seen the address.
+            return
+        raise
+    for instance in instances:
+        if schedule := schedules.get(instance.access_key):
+            _take(schedule, {email: instance.sitting}, asked_at)
+
+
+@work.PLAN_SWEEPS.handler
+def plan_sweeps(job: Job) -> None:
+    """Every published schedule is swept, and one that rests is woken by a student or by a new window."""
+    schedules = {str(schedule.pk): schedule for schedule in published_schedules()}
+    work.SWEEP.ensure(schedules)
+    resting = work.SWEEP.jobs().filter(key__in=schedules, tries=0, payload__has_key="rests_on")
+    rests = resting.values_list("key", "payload__rests_on")
+    work.SWEEP.owe_all(key for key, signs in rests if signs != _signs_of_life(schedules[key])[1])
+
+
+def _signs_of_life(schedule: Schedule) -> tuple[datetime | None, str]:
+    """When an attempt last changed or was opened, and a text that changes with that or with the window."""
+    times = schedule.offering.attempts.aggregate(Max("changed_at"), Max("launched_at")).values()
+    last = max(filter(None, times), default=None)
+    return last, f"at {last}, {schedule.status}, {schedule.window and schedule.window.payload()}"
+
+
+@work.SWEEP.handler
+def sweep(job: Job) -> datetime | None:
+    if (schedule := published_schedules().filter(pk=job.key).first()) is None:
+        return None
+    offset, progress = job.payload.get("offset", 0), Job.objects.filter(pk=job.pk, owed_again=False)
+    last, signs = _signs_of_life(schedule)
+    try:
+        for page, asked_at in pages(schedule, offset):
+            _take(schedule, {candidate.email.lower(): candidate.sitting for candidate in page}, asked_at)
+            offset += MAX_PAGE
+            progress.update(payload={"offset": offset})  # A failed sweep goes on where it stopped.
+    except Missing as error:
+        note_missing(schedule.pk, error)
+    else:
+        resume_polls(schedule)
+    quiet = timezone.now() - max(last or job.created_at, job.created_at)
+    progress.update(payload={"rests_on": signs} if quiet >= DAY else {})
+    work.REGISTER.ensure([schedule.pk])  # Invites those inside, should the schedule have been closed since.
+    least = timedelta(seconds=SECONDS_PER_PAGE * (offset // MAX_PAGE - 1))
+    return timezone.now() + max(sweep_pause(schedule, quiet), least)
+
+
+def _take(schedule: Schedule, sittings: dict[str, Sitting], asked_at: datetime) -> None:
+    users = get_user_model().objects
+    seats = {seat.email: seat for seat in schedule.seats.filter(email__in=sittings)}
+    strangers = {email for email, sitting in sittings.items() if sitting.has_begun and email not in seats}
+    for email in users.ever_held(strangers):
+        if owner := users.owner_of(email, sittings[email].start_time or timezone.now()):
+            defaults = {"user": owner, "asked_at": asked_at}
+            seats[email] = Seat.objects.get_or_create(schedule=schedule, email=email, defaults=defaults)[0]
+    for email, seat in seats.items():
+        try:
+            observe_news(seat, sittings[email], asked_at)
+        except Exception:
+            work.fetch([seat])  # Its own job meets the error again, and keeps it where an admin sees it.

@@ -1,0 +1,176 @@
+"""Inviting and registering everyone who waits on a schedule. There is one job for a schedule."""
+
+from collections import defaultdict
+from datetime import datetime
+from functools import partial
+from typing import TYPE_CHECKING
+
+from django.db import transaction
+from django.db.models import Exists, F, Min, OuterRef, Q
+from django.utils import timezone
+
+from assessments.catalog.editing import edit_schedule
+from assessments.catalog.mirror import note_missing
+from assessments.catalog.models import Offering
+from assessments.catalog.refusals import Refusal
+from integrations.mettl import MAX_REGISTRATIONS, MettlError, Missing, Refused, Registrant
+from integrations.mettl.sittings import COMPLETED, IN_PROGRESS, Registration
+from integrations.outbox.models import Job
+from integrations.outbox.patience import REFUSAL_TIME
+from integrations.vendors import mettl_client
+
+from .. import work
+from ..acts.transitions import changing, lock_students, move, move_all
+from ..models import LIVE, Attempt, Seat, Setback, State
+from ..rules.cadence import next_poll
+from .observing import NOT_SAT, digest
+from .sifting import CATCH_ALL, LONE_FAILURES, Sieve, block, set_back
+
+if TYPE_CHECKING:
+    from portal.accounts.models import User
+
+ROUND = 200
+#: A sitting that we did not start has no link until we register its student.
+NEEDS_LINK = Q(state=State.REGISTERING) | Q(state=State.IN_PROGRESS, link="", hold="", problem_code="")
+#: Those who were registered while the schedule was open would be shut out once it is closed.
+NEEDS_INVITATION = Q(
+    state__in=[State.READY, State.IN_PROGRESS], hold="", problem_code="", seat__is_invited=False
+)
+
+
+@work.REGISTER.handler
+def register(job: Job) -> datetime | None:
+    offering = Offering.objects.select_related("schedule__assessment").filter(schedule=int(job.key)).first()
+    if offering is None:
+        return None
+    is_closed = offering.schedule.by_invitation or offering.is_exposed
+    owed = offering.attempts.filter(NEEDS_LINK | NEEDS_INVITATION if is_closed else NEEDS_LINK)
+    due = owed.exclude(setback__retry_at__gt=timezone.now()).select_related("seat", "setback")
+    due = due.order_by(F("setback__lone_tries").asc(nulls_first=True), "is_prepared", "pk")
+    waiting = list(due.filter(NEEDS_LINK)[:ROUND])
+    inviting = Sieve(offering.schedule, partial(_invite, offering))
+    registering = Sieve(offering.schedule, partial(_register, offering))
+    unwithdrawn = None
+    try:
+        if is_closed:
+            unwithdrawn = _withdraw(offering, inviting)
+            inviting.sift([*waiting, *due.exclude(NEEDS_LINK)[:ROUND]], 2 * ROUND)
+            failed = {attempt for attempts, _ in inviting.failures for attempt in attempts}
+            waiting = list(due.filter(NEEDS_LINK, pk__in=[a.pk for a in waiting if a not in failed]))
+        registering.sift(waiting, MAX_REGISTRATIONS)
+    except Missing as error:
+        note_missing(offering.schedule_id, error)
+        block(list(owed.filter(NEEDS_LINK, pk__in=[a.pk for a in waiting])), error.code, error.message)
+        return timezone.now() if due.filter(NEEDS_LINK).exists() else None
+    Setback.objects.filter(attempt__offering=offering).exclude(attempt__in=owed).delete()
+    stoppage = registering.stoppage or (None if registering.has_passed else inviting.stoppage)
+    if stoppage and owed.exists():
+        raise stoppage
+    if owed.filter(setback=None).exists():
+        return timezone.now()
+    again = owed.aggregate(at=Min("setback__retry_at"))["at"]
+    if unwithdrawn and again is None:
+        raise unwithdrawn
+    return again
+
+
+def _withdraw(offering: Offering, sieve: Sieve) -> MettlError | None:
+    """Returns the error of a withdrawal that failed, which holds up neither the others nor any newcomer."""
+    seats = Seat.objects.filter(schedule=offering.schedule, withdraw_at__isnull=False)
+    # Read now: a seat that is flagged while Mettl is being called must keep its flag.
+    flagged = seats.filter(withdraw_at__in=list(seats.values_list("withdraw_at", flat=True)))
+    leaving = flagged.filter(~Exists(Attempt.objects.filter(seat=OuterRef("pk"), state__in=LIVE)))
+    emails = list(leaving.order_by("withdraw_at").values_list("email", flat=True))
+    batches, errors = [emails] if emails else [], []
+    while batches and len(errors) < LONE_FAILURES:
+        batch = batches.pop()
+        try:
+            edit_schedule(offering.schedule, withdraw=batch, only_invitations=True)
+        except Exception as caught:
+            error = sieve.explain(caught)
+            if len(batch) > 1:
+                batches += [batch[len(batch) // 2 :], batch[: len(batch) // 2]]
+            else:
+                errors.append(error)
+                flagged.filter(email__in=batch).update(withdraw_at=timezone.now())  # To the back of the line.
+        else:
+            flagged.filter(email__in=batch).update(is_invited=False, withdraw_at=None)
+    if errors:
+        return errors[0]
+    flagged.update(withdraw_at=None)
+    return None
+
+
+def _invite(offering: Offering, attempts: list[Attempt]) -> None:
+    people = {attempt.seat.email: attempt.student_name or attempt.seat.email for attempt in attempts}
+    edit_schedule(offering.schedule, invite=people, only_invitations=True)
+    Seat.objects.filter(pk__in=[attempt.seat_id for attempt in attempts]).update(is_invited=True)
+
+
+def _register(offering: Offering, attempts: list[Attempt]) -> None:
+    schedule = offering.schedule
+    people = [Registrant(a.seat.email, a.registration, str(a.seat.token), a.extra_minutes) for a in attempts]
+    answers = mettl_client().register(schedule.access_key, people)
+    refused = {
+        email for email, row in answers.items() if not row.url and row.status not in (COMPLETED, IN_PROGRESS)
+    }
+    if refused and not schedule.by_invitation:
+        edit_schedule(schedule, only_invitations=True)
+        schedule.refresh_from_db()
+        if schedule.by_invitation:  # It was closed at Mettl since the last sync. The next round invites them.
+            return
+    with transaction.atomic():
+        lock_students(attempt.user_id for attempt in attempts)
+        answered = {}
+        fresh = Attempt.objects.filter(NEEDS_LINK, pk__in=[attempt.pk for attempt in attempts])
+        for attempt in fresh.select_related("seat"):
+            attempt.offering, answer = offering, answers.get(attempt.seat.email)
+            if answer is None:
+                set_back([attempt], Refused("No answer", CATCH_ALL), REFUSAL_TIME)
+            elif attempt.seat.email in refused:
+                block([attempt], answer.status, answer.message)
+            else:
+                answered[attempt] = answer
+        _accept(answered)
+
+
+def _accept(answers: dict[Attempt, Registration]) -> None:
+    registered = []
+    for attempt, answer in answers.items():
+        attempt.link, attempt.mettl_status = answer.url, answer.status
+        if attempt.state == State.IN_PROGRESS:
+            attempt.problem_code = "" if answer.url else answer.status[:40]
+            attempt.save()
+        elif answer.status in (COMPLETED, IN_PROGRESS):
+            # It began without us. The fetch decides whether it is held, and until then nobody gets the link.
+            attempt.is_found, attempt.link = True, ""
+            move(attempt, State.READY, "Mettl has a sitting under this address already.")
+        else:
+            registered.append(attempt)
+    move_all(registered, State.READY, "Registered with Mettl.", ["link", "mettl_status"])
+    work.OPEN_SESSION.owe_all(attempt.pk for attempt in registered if attempt.session_id)
+    # So that a poll has nothing to write until the test has begun.
+    Seat.objects.filter(pk__in=[attempt.seat_id for attempt in answers]).update(answer_digest=digest(NOT_SAT))
+    polls = defaultdict(list)
+    for attempt in answers:
+        polls[None if attempt.is_found else next_poll(attempt)].append(attempt.seat)
+    for at, seats in polls.items():
+        work.fetch(seats, at)
+
+
+def retry(attempt: Attempt, by: "User") -> None:
+    with changing(attempt) as attempt:
+        if attempt.state == State.BLOCKED:
+            attempt.problem_code = attempt.problem = ""
+            move(attempt, State.REGISTERING, "Registration is tried again.", by)
+        elif attempt.is_live and attempt.link and attempt.session and not attempt.session.candidate_id:
+            Attempt.objects.filter(pk=attempt.pk).update(problem_code="", problem="")
+            work.OPEN_SESSION.owe(attempt.pk)
+        elif (attempt.is_live and attempt.problem) or (
+            attempt.state == State.IN_PROGRESS and not attempt.link
+        ):
+            Attempt.objects.filter(pk=attempt.pk).update(problem_code="", problem="")
+        elif attempt.state != State.REGISTERING:
+            raise Refusal("It is not waiting to be registered.")
+        Setback.objects.filter(attempt=attempt).delete()
+        work.REGISTER.owe(attempt.seat.schedule_id)

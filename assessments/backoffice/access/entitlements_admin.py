@@ -1,0 +1,103 @@
+from typing import Any
+
+from django import forms
+from django.contrib import admin, messages
+from django.db.models import Q, QuerySet
+from django.http import HttpRequest, HttpResponse
+from django.template.loader import render_to_string
+
+from assessments.attempts.acts import granting
+from assessments.attempts.rules.eligibility import standings
+from assessments.catalog.models import Offering
+from assessments.entitlements.extra_time import extra_time_warning
+from assessments.entitlements.models import Entitlement, Plan
+
+from ..admin.base import AuditedAdmin, ReasonForm
+from ..admin.filters import conditions_filter
+
+STATUSES = {"revoked": ("Revoked", Q(revoked_at__isnull=False)), "waiting": ("No account yet", Q(user=None))}
+
+
+class EntitlementForm(forms.ModelForm[Entitlement]):
+    def clean_email(self) -> str:
+        return self.cleaned_data["email"].lower()
+
+
+@admin.register(Entitlement)
+class EntitlementAdmin(AuditedAdmin[Entitlement]):
+    form = EntitlementForm
+    list_display = ["email", "target", "status", "has_account", "valid_until", "cohort", "reference"]
+    list_filter = [conditions_filter("status", STATUSES), "offering", "plan"]
+    list_select_related = ["offering", "plan"]
+    search_fields = ["email", "reference", "cohort", "last_name"]
+    address_field = "email"
+    ordering = ["-pk"]
+    actions = ["revoke", "restore"]
+    history_list_display = ["revoked"]
+
+    def get_fieldsets(self, request: HttpRequest, obj: Entitlement | None = None) -> Any:
+        state = (
+            [("Now", {"fields": ["status", "user", "revoked_at", "revoke_reason", "tests"]})] if obj else []
+        )
+        return [
+            (None, {"fields": ["email", "offering", "plan", "reference"]}),
+            ("Terms", {"fields": ["valid_from", "valid_until", "attempts", "extra_minutes"]}),
+            ("Notes", {"fields": ["first_name", "last_name", "cohort", "note"]}),
+            *state,
+        ]
+
+    def get_readonly_fields(self, request: HttpRequest, obj: Entitlement | None = None) -> list[str]:
+        identity = ["email", "offering", "plan", "reference"]
+        return [*identity, "status", "user", "revoked_at", "revoke_reason", "tests"] if obj else []
+
+    @admin.display(boolean=True)
+    def has_account(self, entitlement: Entitlement) -> bool:
+        return entitlement.user_id is not None
+
+    def revoked(self, version: Any) -> str:
+        """The history's own list of changes leaves out fields that no form edits."""
+        return f"Yes: {version.revoke_reason}" if version.revoked_at else "No"
+
+    @admin.display(description="What they may take")
+    def tests(self, entitlement: Entitlement) -> str:
+        if entitlement.user is None:
+            return "No account has verified this address yet."
+        return render_to_string("admin/parts/standings.html", {"standings": standings(entitlement.user)})
+
+    def save_model(self, request: Any, obj: Entitlement, form: Any, change: bool) -> None:
+        granting.save(obj, request.user)
+        if obj.extra_minutes and (warning := extra_time_warning(obj.target)):
+            messages.warning(request, warning)
+
+    @admin.action(description="Revoke, with a reason", permissions=["change"])
+    def revoke(self, request: Any, rows: QuerySet[Entitlement]) -> HttpResponse | None:
+        intro = "Attempts that have not begun are cancelled, those in progress are held, and results stand."
+        form = self.confirm(request, rows, ReasonForm, "Revoke", intro)
+        if not isinstance(form, ReasonForm):
+            return form
+        self.apply(
+            request,
+            rows,
+            lambda row: granting.revoke(row, form.cleaned_data["reason"], request.user),
+            "Revoked",
+        )
+        return None
+
+    @admin.action(description="Restore", permissions=["change"])
+    def restore(self, request: Any, rows: QuerySet[Entitlement]) -> None:
+        self.apply(request, rows, lambda row: granting.restore(row, request.user), "Restored")
+
+
+class PlanForm(forms.ModelForm[Plan]):
+    def clean_slug(self) -> str:
+        if Offering.objects.filter(slug=self.cleaned_data["slug"]).exists():
+            raise forms.ValidationError("A test has this slug. Tests and plans cannot share one.")
+        return self.cleaned_data["slug"]
+
+
+@admin.register(Plan)
+class PlanAdmin(AuditedAdmin[Plan]):
+    form = PlanForm
+    list_display = ["title", "slug"]
+    filter_horizontal = ["offerings"]
+    prepopulated_fields = {"slug": ["title"]}

@@ -1,0 +1,105 @@
+"""Vouchers and API tokens."""
+
+from typing import Any
+
+from django import forms
+from django.contrib import admin
+from django.db.models import Count, QuerySet, Sum
+from django.http import HttpRequest, HttpResponse, HttpResponseBase
+from django.utils import timezone
+from django.utils.text import slugify
+
+from assessments.entitlements import vouchers
+from assessments.entitlements.models import VoucherBatch
+
+from ..admin.base import AuditedAdmin, PortalAdmin
+from ..admin.pages import page
+from ..models import ApiToken
+from ..reporting.spreadsheets import download
+
+
+class NewBatchForm(forms.ModelForm[VoucherBatch]):
+    count = forms.IntegerField(label="How many codes", min_value=1, max_value=vouchers.MAX_BATCH, initial=10)
+
+
+@admin.register(VoucherBatch)
+class VoucherBatchAdmin(AuditedAdmin[VoucherBatch]):
+    list_display = ["name", "target", "codes", "uses_left", "expires_at"]
+    list_select_related = ["offering", "plan"]
+    ordering = ["-pk"]
+
+    def get_queryset(self, request: HttpRequest) -> QuerySet[VoucherBatch]:
+        return (
+            super()
+            .get_queryset(request)
+            .annotate(code_count=Count("vouchers"), left=Sum("vouchers__uses_left"))
+        )
+
+    def codes(self, batch: Any) -> int:
+        return batch.code_count
+
+    def uses_left(self, batch: Any) -> int:
+        return batch.left
+
+    def get_form(
+        self, request: HttpRequest, obj: VoucherBatch | None = None, change: bool = False, **kwargs: Any
+    ) -> Any:
+        return super().get_form(request, obj, change, **(kwargs if obj else {**kwargs, "form": NewBatchForm}))
+
+    def get_fields(self, request: HttpRequest, obj: VoucherBatch | None = None) -> Any:
+        return [
+            "name",
+            "offering",
+            "plan",
+            *([] if obj else ["count"]),
+            "max_uses",
+            "expires_at",
+            "attempts",
+            "cohort",
+        ]
+
+    def get_readonly_fields(self, request: HttpRequest, obj: VoucherBatch | None = None) -> list[str]:
+        return ["offering", "plan", "max_uses"] if obj else []
+
+    def save_model(self, request: HttpRequest, obj: VoucherBatch, form: Any, change: bool) -> None:
+        obj.save()
+        if not change:
+            vouchers.issue(obj, form.cleaned_data["count"])
+
+    def response_add(
+        self, request: HttpRequest, obj: VoucherBatch, post_url_continue: str | None = None
+    ) -> HttpResponse:
+        return self.done(request, "The codes are made. Download them with the button above.", obj)
+
+    @page("<int:pk>/codes/", "Download the codes")
+    def download_codes(self, request: HttpRequest, batch: VoucherBatch) -> HttpResponseBase:
+        expiry = timezone.localtime(batch.expires_at).isoformat() if batch.expires_at else ""
+        rows = [(str(v), batch.target.title, v.uses_left, expiry) for v in batch.vouchers.order_by("pk")]
+        return download(slugify(batch.name) or "vouchers", [("code", "for", "uses left", "expires"), *rows])
+
+
+@admin.register(ApiToken)
+class ApiTokenAdmin(PortalAdmin[ApiToken]):
+    list_display = ["name", "reads_results", "created_at", "last_used_at", "revoked_at"]
+    fields = ["name", "reads_results"]
+    actions = ["revoke"]
+
+    def get_readonly_fields(self, request: HttpRequest, obj: ApiToken | None = None) -> list[str]:
+        return [] if _sees_results(request) else ["reads_results"]
+
+    def save_model(self, request: Any, obj: ApiToken, form: Any, change: bool) -> None:
+        if not change:
+            obj.reads_results &= _sees_results(request)  # A token can do no more than its maker.
+            request.new_token = obj.generate()
+        obj.save()
+
+    def response_add(self, request: Any, obj: ApiToken, post_url_continue: str | None = None) -> HttpResponse:
+        return self.render(request, "token", f"Token for {obj}", secret=request.new_token)
+
+    @admin.action(description="Revoke", permissions=["change"])
+    def revoke(self, request: HttpRequest, rows: QuerySet[ApiToken]) -> None:
+        self.done(request, f"Revoked: {rows.filter(revoked_at=None).update(revoked_at=timezone.now())}.")
+
+
+def _sees_results(request: HttpRequest) -> bool:
+    return request.user.has_perm("attempts.view_attempt")

@@ -1,0 +1,136 @@
+from typing import Any
+
+from django import forms
+from django.contrib import admin, messages
+from django.db.models import QuerySet, URLField
+from django.http import HttpRequest, HttpResponse, HttpResponseBase
+from django.shortcuts import redirect
+
+from assessments.catalog.models import Offering, Schedule
+from assessments.catalog.refusals import Refusal
+
+from .. import work
+from ..admin.base import AuditedAdmin, StaffRequest
+from ..admin.pages import page
+from ..exams import exam_day
+from ..monitoring.attention import warnings_of
+from ..reporting.spreadsheets import download
+from ..reporting.statistics import statistics_of
+from . import publishing
+
+SHOWN = 500
+
+
+class OfferingForm(forms.ModelForm[Offering]):
+    may_close = forms.BooleanField(
+        label="Close the schedule if it is open to all",
+        required=False,
+        help_text="A paid or proctored test must be by invitation. The portal invites its own students.",
+    )
+
+    def _post_clean(self) -> None:
+        super()._post_clean()  # type: ignore[misc]
+        if not self.errors:
+            try:
+                publishing.check(self.instance, may_close=self.cleaned_data["may_close"])
+            except Refusal as refusal:
+                self.add_error(None, str(refusal))
+
+
+@admin.register(Offering)
+class OfferingAdmin(AuditedAdmin[Offering]):
+    form = OfferingForm
+    list_display = ["title", "slug", "access", "proctoring", "is_published", "problems"]
+    list_filter = ["is_published", "is_paid", "proctoring"]
+    list_select_related = ["schedule__assessment"]
+    search_fields = ["title", "slug"]
+    formfield_overrides = {URLField: {"assume_scheme": "https"}}
+    fieldsets = [
+        (None, {"fields": ["schedule", "slug", "title", "is_published"]}),
+        ("Access", {"fields": ["is_paid", "purchase_url", "may_close"]}),
+        ("Attempts", {"fields": ["attempts_allowed", "retake_wait_hours", "counting"]}),
+        (
+            "Results",
+            {"fields": ["pass_mark", "gives_certificate", "release", "release_at", "reviews_mettl_flags"]},
+        ),
+        (
+            "Proctoring",
+            {
+                "description": "Open attempts keep the rules that they began with.",
+                "fields": [
+                    "proctoring",
+                    "always_review",
+                    "max_gap_seconds",
+                    "second_camera",
+                    "mail_invitations",
+                ],
+            },
+        ),
+        (
+            "Aids permitted under proctoring",
+            {
+                "description": "Separate the items of a list with commas.",
+                "fields": [
+                    ("allow_pen_and_paper", "allow_calculator"),
+                    *("allowed_textbooks", "allowed_websites", "allowed_applications", "allowed_resources"),
+                ],
+            },
+        ),
+    ]
+
+    @admin.display(ordering="is_paid")
+    def access(self, offering: Offering) -> str:
+        return "Paid" if offering.is_paid else "Free"
+
+    @admin.display
+    def problems(self, offering: Offering) -> str:
+        return (
+            " ".join(text[0].upper() + text[1:] for text in warnings_of(offering))
+            if offering.is_published
+            else ""
+        )
+
+    def get_readonly_fields(self, request: HttpRequest, obj: Offering | None = None) -> list[str]:
+        return ["schedule"] if obj else []
+
+    def formfield_for_foreignkey(self, db_field: Any, request: HttpRequest, **kwargs: Any) -> Any:
+        free: QuerySet[Schedule] = Schedule.objects.filter(is_deleted=False, offering=None)
+        return super().formfield_for_foreignkey(
+            db_field, request, queryset=free.select_related("assessment"), **kwargs
+        )
+
+    def save_model(self, request: HttpRequest, obj: Offering, form: Any, change: bool) -> None:
+        publishing.save(obj)
+        for problem in warnings_of(obj) if obj.is_published else []:
+            self.message_user(request, f"“{obj}”: {problem}", messages.WARNING)
+
+    @page("repoint/", "Point all callbacks here", post=True)
+    def repoint(self, request: HttpRequest) -> HttpResponse:
+        return self.done(request, f"The worker is pointing {publishing.repoint()} schedules at this site.")
+
+    @page("<int:pk>/statistics/", "Statistics", needs="attempts.view_attempt")
+    def statistics(self, request: HttpRequest, offering: Offering) -> HttpResponse:
+        figures = statistics_of(offering)
+        tops = {
+            "funnel_top": max(1, *figures.funnel.values()),
+            "histogram_top": max(1, *figures.histogram.values()),
+        }
+        return self.render(request, "statistics", f"Statistics of {offering}", figures=figures, **tops)
+
+    @page("<int:pk>/exam-day/", "Ready for exam day")
+    def exam_day(self, request: StaffRequest, offering: Offering) -> HttpResponseBase:
+        if request.method == "POST":
+            exam_day.prepare(offering, request.user)
+            return redirect(request.path)
+        people = list(exam_day.readiness(offering))
+        unready = [(person.email, person.problem) for person in people if person.problem]
+        if "download" in request.GET:
+            return download(f"{offering.slug}-not-ready", [("email", "why"), *unready])
+        is_running = work.PREPARE.jobs(offering.pk).exists() or any(
+            why == exam_day.UNDER_WAY for _, why in unready
+        )
+        counts = {"total": len(people), "ready": len(people) - len(unready), "hidden": len(unready[SHOWN:])}
+        title = f"Ready for exam day: {offering}"
+        return self.render(
+            request, "exam_day", title, unready=unready[:SHOWN], is_running=is_running, **counts
+        )

@@ -1,0 +1,156 @@
+from django.contrib import admin
+from django.db.models import Q
+from django.http import HttpRequest, HttpResponse
+from django.shortcuts import redirect
+from django.urls import reverse
+from django.utils import timezone
+from django.utils.text import slugify
+
+from assessments.attempts import work as attempts_work
+from assessments.attempts.sync import retakes
+from assessments.catalog.mirror import store_schedule
+from assessments.catalog.models import Offering, Schedule
+from assessments.catalog.refusals import Refusal
+from assessments.catalog.wording import span
+from assessments.proctoring import work as proctoring_work
+from integrations.mettl import MAX_PAGE
+from integrations.mettl import catalog as mettl
+from integrations.vendors import mettl_client
+
+from ..admin.base import ReadOnlyAdmin
+from ..admin.filters import conditions_filter
+from ..admin.pages import page
+from ..admin.pagination import page_number
+from .mettl_forms.account import DeleteReportForm, LookupForm
+from .mettl_forms.schedules import ScheduleFilterForm, ScheduleForm
+
+SEES_MARKS = "attempts.view_attempt"
+ACCESS = {
+    "invited": ("By invitation", Q(by_invitation=True)),
+    "open": ("Open to all", Q(by_invitation=False)),
+}
+
+
+@admin.register(Schedule)
+class ScheduleAdmin(ReadOnlyAdmin[Schedule]):
+    list_display = ["__str__", "when_open", "access", "usable", "offering"]
+    list_filter = [conditions_filter("access", ACCESS), "status", "is_deleted"]
+    list_select_related = ["assessment", "offering"]
+    search_fields = ["name", "assessment__name", "=access_key"]
+    fields = [
+        "assessment",
+        "name",
+        "access_key",
+        "when_open",
+        "by_invitation",
+        "status",
+        "is_deleted",
+        "read_at",
+    ]
+
+    @admin.display(ordering="by_invitation")
+    def access(self, schedule: Schedule) -> str:
+        return "By invitation" if schedule.by_invitation else "Open to all"
+
+    @admin.display(boolean=True)
+    def usable(self, schedule: Schedule) -> bool:
+        return schedule.is_usable
+
+    @admin.display(description="Open")
+    def when_open(self, schedule: Schedule) -> str:
+        if (window := schedule.window) is None:
+            return "Unreadable window" if schedule.is_fixed else "Always"
+        return span(window.whole) + (", the same hours each day" if window.daily else "")
+
+    @page("search/", "Filter at Mettl", needs="view")
+    def search(self, request: HttpRequest) -> HttpResponse:
+        form = ScheduleFilterForm(request.GET or None)
+        found: list[mettl.Schedule] = []
+
+        def ask() -> None:
+            client, assessment = mettl_client(), form.cleaned_data["assessment"]
+            found.extend(
+                client.schedules_of(assessment.pk, form.payload())
+                if assessment
+                else client.schedules(form.payload())
+            )
+
+        asked = form.send(ask)
+        known = Schedule.objects.in_bulk([schedule.access_key for schedule in found], field_name="access_key")
+        rows = [(schedule, known.get(schedule.access_key)) for schedule in found]
+        return self.render(request, "schedules", "Schedules at Mettl", form=form, asked=asked, found=rows)
+
+    @page("person/", "Look a person up", needs=SEES_MARKS)
+    def person(self, request: HttpRequest) -> HttpResponse:
+        form, found = LookupForm(request.POST or None), []
+        form.send(lambda: found.extend(mettl_client().instances(form.cleaned_data["email"])))
+        return self.render(
+            request, "person", "A person's tests at Mettl", form=form, found=found, submit="Look up"
+        )
+
+    @page("<int:pk>/publish/", "Publish", needs="catalog.add_offering")
+    def publish(self, request: HttpRequest, schedule: Schedule) -> HttpResponse:
+        if offering := Offering.objects.filter(schedule=schedule).first():
+            return redirect("admin:catalog_offering_change", offering.pk)
+        query = {"schedule": schedule.pk, "slug": slugify(schedule.assessment.name)[:80]}
+        return redirect(reverse("admin:catalog_offering_add", query=query))
+
+    @page("<int:pk>/edit/", "Edit at Mettl")
+    def edit(self, request: HttpRequest, schedule: Schedule) -> HttpResponse:
+        invited: set[str] = set()
+        if request.method != "POST":
+            read_at, fresh = timezone.now(), mettl_client().schedule(schedule.access_key)
+            store_schedule(schedule.assessment_id, fresh, read_at)
+            schedule, invited = Schedule.objects.get(pk=schedule.pk), fresh.invited
+        form = ScheduleForm(request.POST or None, schedule=schedule)
+        if form.send(form.save):
+            self.log_change(request, schedule, form.summary())
+            attempts_work.REGISTER.owe(schedule.pk)
+            proctoring_work.ALIGN_EXAMS.owe()
+            return self.done(request, "The schedule was saved at Mettl.", schedule)
+        intro = "Saving points this schedule's callbacks at the portal, in place of any other application's."
+        return self.render(
+            request,
+            "form",
+            f"Edit {schedule}",
+            form=form,
+            intro=intro,
+            rows=sorted(invited)[:20],
+            count=len(invited),
+            rows_label="Invited now",
+            submit="Save at Mettl",
+        )
+
+    @page("<int:pk>/candidates/", "Candidates at Mettl", needs=SEES_MARKS)
+    def candidates(self, request: HttpRequest, schedule: Schedule) -> HttpResponse:
+        number = page_number(request)
+        found, more = mettl_client().candidate_page(schedule.access_key, (number - 1) * MAX_PAGE)
+        title = f"Candidates of {schedule}"
+        return self.render(
+            request, "candidates", title, schedule=schedule, found=found, number=number, more=more
+        )
+
+    @page("<int:pk>/pull/", "Pull all results", post=True)
+    def pull(self, request: HttpRequest, schedule: Schedule) -> HttpResponse:
+        if not Offering.objects.filter(schedule=schedule, is_published=True).exists():
+            raise Refusal(
+                "Results are taken in only for a published schedule. “Candidates at Mettl” shows any."
+            )
+        attempts_work.SWEEP.owe(schedule.pk)
+        return self.done(request, "The worker is pulling every result of this schedule.", schedule)
+
+    @page("<int:pk>/delete-report/", "Delete a report", needs="attempts.delete_attempt")
+    def delete_report(self, request: HttpRequest, schedule: Schedule) -> HttpResponse:
+        form = DeleteReportForm(request.POST or None, initial={"email": request.GET.get("email")})
+        if form.send(lambda: retakes.delete_report_of(schedule, form.cleaned_data["email"].lower())):
+            self.log_change(request, schedule, "Deleted a report at Mettl.")
+            return self.done(request, "The report was deleted at Mettl.", schedule)
+        intro = "If this is a student's attempt, the portal first makes sure of its own copy, and keeps that."
+        return self.render(
+            request,
+            "form",
+            f"Delete a report of {schedule}",
+            form=form,
+            intro=intro,
+            submit="Delete at Mettl",
+        )

@@ -1,0 +1,108 @@
+"""What needs a person: the top of the admin's home page."""
+
+from collections.abc import Callable, Iterator
+from datetime import timedelta
+from typing import Any, NamedTuple
+
+from django.db.models import Q, QuerySet
+from django.urls import reverse
+from django.utils import timezone
+
+from assessments.attempts.models import Attempt, Clearance, State
+from assessments.attempts.rules.obstacles import OBSTRUCTED
+from assessments.catalog.editing import callbacks_digest
+from assessments.catalog.mirror import SYNCED
+from assessments.catalog.models import Offering
+from integrations.inbox.models import Event
+from integrations.mettl.statuses import Obstacle
+from integrations.outbox import tallies
+from integrations.outbox.mail import MAIL
+from integrations.outbox.models import Job, Tally
+from integrations.vendors import has_examunit
+
+from ..catalog.cautions import cautions_of
+from ..models import Erasure, Review
+
+STALE_SYNC = timedelta(hours=1)
+#: The attempts that an admin has to act on, as the attempt list's filter names them.
+TROUBLES = {
+    "held": ("Results held for an admin", ~Q(hold="") & ~Q(clearance=Clearance.VOIDED)),
+    "blocked": ("Blocked registrations", Q(state=State.BLOCKED)),
+    "obstructed": ("Attempts that cannot go on at Mettl", OBSTRUCTED & ~Q(obstacle=Obstacle.EXPIRED)),
+    "expired": ("Attempts whose access expired at Mettl", OBSTRUCTED & Q(obstacle=Obstacle.EXPIRED)),
+    "no_pdf": ("PDF reports that could not be fetched", Q(result__pdf_error__gt="", is_pdf_waived=False)),
+}
+FAILING = Q(tries__gte=3) | Q(due_at=None)
+
+
+class Item(NamedTuple):
+    text: str
+    url: str
+    permission: str
+    number: int | None = None
+
+
+def needs_a_person(user: Any) -> list[Item]:
+    return [item for item in _items() if item.number != 0 and user.has_perm(item.permission)]
+
+
+def _link(model: Any, text: str, query: str = "", number: int | None = None) -> Item:
+    app, name = model._meta.app_label, model._meta.model_name
+    return Item(text, reverse(f"admin:{app}_{name}_changelist") + query, f"{app}.view_{name}", number)
+
+
+def _counted(rows: QuerySet[Any], text: str, query: str = "") -> Item:
+    return _link(rows.model, text, query, rows.count())
+
+
+def _items() -> Iterator[Item]:
+    yield _counted(Review.objects.filter(needs_review=True), "Attempts to review")
+    for name, (text, condition) in TROUBLES.items():
+        yield _counted(Attempt.objects.filter(condition), text, f"?trouble={name}")
+    yield _counted(Erasure.objects.filter(confirmed_at=None), "Requests for erasure")
+    yield _counted(Event.objects.filter(tries__gt=0), "Failed events", "?status=failed")
+    yield _counted(Job.objects.filter(FAILING), "Work that keeps failing", "?status=failing")
+    yield from (_link(Offering, problem) for problem in offering_problems(warnings_of))
+    unsent = MAIL.jobs().filter(FAILING)
+    if latest := unsent.order_by("pk").last():
+        yield _counted(unsent, f"Mail that is not sent. {latest.last_error}", "?status=failing&kind=mail")
+    lately = Tally.objects.filter(last_at__gte=timezone.now() - timedelta(days=1))
+    if lately.filter(name__startswith=tallies.FAILED).exists():
+        yield _link(Tally, "Pages failed with an error in the last day", f"?q={tallies.FAILED}")
+    if lately.filter(name__startswith="refused:").exists():
+        yield _link(Tally, "Webhooks were refused in the last day", "?q=refused")
+    if sync_is_stale():
+        yield _link(Job, "The catalog has not been synced in the last hour", "?q=catalog.sync")
+    if lanes := tallies.silent_lanes():
+        yield _link(Job, f"No worker has been heard for a minute ({', '.join(lanes)})")
+
+
+def sync_is_stale() -> bool:
+    last = tallies.last(SYNCED)
+    return last is None or timezone.now() - last > STALE_SYNC
+
+
+def offering_problems(of: Callable[[Offering], Iterator[str]] | None = None) -> Iterator[str]:
+    for offering in Offering.objects.filter(is_published=True).select_related("schedule__assessment"):
+        yield from (f"“{offering}”: {problem}" for problem in (of or problems_of)(offering))
+
+
+def warnings_of(offering: Offering) -> Iterator[str]:
+    yield from problems_of(offering)
+    yield from cautions_of(offering)
+
+
+def problems_of(offering: Offering) -> Iterator[str]:
+    schedule = offering.schedule
+    if not schedule.is_usable:
+        yield "not offered: its schedule is deleted or disabled at Mettl, or its window cannot be read."
+        return
+    if offering.is_exposed:
+        yield "not offered until its schedule is closed to all but the invited. The portal is closing it."
+    if schedule.callbacks_digest != callbacks_digest():
+        yield "its callbacks do not point at this site yet."
+    if offering.proctoring and not has_examunit():
+        yield "nobody can start it, because it is proctored and ExamUnit is not connected."
+    withholds = offering.proctoring or offering.release != Offering.Release.AT_ONCE
+    if withholds and schedule.assessment.shows_report_on_exit:
+        yield "Mettl shows its own report on exit, so students see marks before their release. Turn that off."

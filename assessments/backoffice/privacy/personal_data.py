@@ -1,0 +1,63 @@
+"""Everything that the portal holds about a student, as they may download it."""
+
+from typing import TYPE_CHECKING, Any
+
+from allauth.socialaccount.models import SocialAccount
+
+from assessments.attempts.acts.transitions import loaded
+from assessments.attempts.models import Attempt
+from assessments.attempts.rules.visibility import status_of, visible_result
+from assessments.proctoring.models import Incident
+
+if TYPE_CHECKING:
+    from portal.accounts.models import User
+
+
+def _pick(row: object, names: str) -> dict[str, Any]:
+    return {name: getattr(row, name) for name in names.split()}
+
+
+def personal_data(user: "User") -> dict[str, Any]:
+    """Marks that are not released are left out, and so are the timeline, which has them, and secret links."""
+    entitlement_fields = (
+        "email reference first_name last_name cohort valid_from valid_until attempts extra_minutes note "
+        "created_at revoked_at revoke_reason"
+    )
+    return {
+        "account": _pick(
+            user,
+            "email first_name last_name date_joined last_login language time_zone browser_language "
+            "browser_time_zone details",
+        ),
+        "former_addresses": list(user.former_addresses.values("email", "until")),
+        "sign_in_providers": list(
+            SocialAccount.objects.filter(user=user).values("provider", "uid", "extra_data")
+        ),
+        "entitlements": [
+            {"for": str(e.target), **_pick(e, entitlement_fields)} for e in user.entitlements.all()
+        ],
+        "attempts": [_attempt(attempt) for attempt in loaded().filter(user=user)],
+        "reminders": list(user.reminders.values_list("offering__title", flat=True)),
+    }
+
+
+def _attempt(attempt: Attempt) -> dict[str, Any]:
+    result, session = visible_result(attempt), attempt.session
+    incidents = Incident.objects.filter(
+        candidate_id__in=[session.candidate_id] if session and session.candidate_id else []
+    )
+    return {
+        "test": attempt.offering.title,
+        "registered_as": attempt.seat.email,
+        "status": status_of(attempt),
+        **_pick(
+            attempt, "number registration extra_minutes created_at started_at finished_at decision_reason"
+        ),
+        **_pick(attempt, "stop_reason credibility plagiarism"),
+        "result": result
+        and _pick(result, "marks max_marks percentage percentile passed seconds sections answers"),
+        "proctoring": [
+            {"at": row.triggered_at, "what": str(row)} for row in incidents.order_by("triggered_at")
+        ],
+        "appeals": list(attempt.appeals.values("kind", "text", "created_at", "answer")),
+    }

@@ -1,0 +1,75 @@
+"""Results, a row for each attempt."""
+
+from collections.abc import Iterator
+from datetime import date, datetime
+from typing import Any
+
+from django.db.models import OuterRef, Q, Subquery, Value
+from django.db.models.functions import Coalesce, NullIf
+from django.utils import timezone
+
+from assessments.attempts.models import Attempt, State
+from assessments.attempts.rules.visibility import status_of, visible_result
+from assessments.catalog.models import Offering
+from assessments.entitlements.models import Entitlement
+
+from .walking import walk
+
+COLUMNS = [
+    *("email", "first_name", "last_name", "test", "attempt", "status"),
+    *("marks", "max_marks", "percentage", "percentile", "passed"),
+    *("started_at", "finished_at", "given_back", "cohort", "reference"),
+    *("stop_reason", "credibility", "plagiarism"),
+]
+
+
+def result_rows(
+    offering: Offering | None = None,
+    *,
+    cohort: str = "",
+    since: date | None = None,
+    until: date | None = None,
+    include_held: bool = False,
+) -> Iterator[list[Any]]:
+    """The header, then the rows. Marks that the student cannot see are left empty unless `include_held`."""
+    covers = Q(offering=OuterRef("offering")) | Q(plan__offerings=OuterRef("offering"))
+    cohorts = Entitlement.objects.filter(covers, user=OuterRef("user")).exclude(cohort="").order_by("-pk")
+    attempts = Attempt.objects.exclude(state=State.CANCELLED).annotate(
+        # An attempt at a free test is charged to no entitlement, but its student may be in a cohort.
+        cohort=Coalesce(
+            NullIf("entitlement__cohort", Value("")), Subquery(cohorts.values("cohort")[:1]), Value("")
+        ),
+        day=Coalesce("started_at", "created_at"),
+    )
+    filters = {
+        "offering": offering,
+        "cohort__iexact": cohort,
+        "day__date__gte": since,
+        "day__date__lte": until,
+    }
+    attempts = attempts.filter(**{name: value for name, value in filters.items() if value})
+    attempts = attempts.select_related("user", "result", "entitlement").prefetch_related("offering")
+    yield COLUMNS
+    for attempt in walk(attempts.defer("result__sections", "result__answers")):
+        result = getattr(attempt, "result", None) if include_held else visible_result(attempt)
+        marks: list[Any] = [None] * 5
+        if result:
+            passed = {True: "yes", False: "no", None: None}[result.passed]
+            marks = [result.marks, result.max_marks, result.percentage, result.percentile, passed]
+        user = attempt.user
+        yield [
+            *(user.email, user.first_name, user.last_name, attempt.offering.slug, attempt.number),
+            status_of(attempt),
+            *marks,
+            *(
+                _moment(attempt.started_at),
+                _moment(attempt.finished_at),
+                "yes" if attempt.returned_at else "",
+            ),
+            *(attempt.cohort, attempt.entitlement.reference if attempt.entitlement else ""),
+            *(attempt.stop_reason, attempt.credibility, attempt.plagiarism),
+        ]
+
+
+def _moment(moment: datetime | None) -> str:
+    return timezone.localtime(moment).isoformat(timespec="seconds") if moment else ""

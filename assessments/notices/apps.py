@@ -1,0 +1,6 @@
+from django.apps import AppConfig
+
+
+class NoticesConfig(AppConfig):
+    name = "assessments.notices"
+    handler_modules = ["announcements", "reminders"]

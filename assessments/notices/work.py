@@ -1,0 +1,9 @@
+"""The work that notices owe. A job's kind is stored, so it keeps its name wherever the code lives."""
+
+from datetime import timedelta
+
+from integrations.outbox.models import Lane
+from integrations.outbox.work import Work
+
+REMIND = Work("attempts.remind", Lane.BULK, every=timedelta(minutes=5))
+ANNOUNCE = Work("backoffice.announce", Lane.BULK)  # Keyed by entitlement.

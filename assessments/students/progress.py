@@ -1,0 +1,131 @@
+"""What a student is told about an attempt, and about their next step with a test."""
+
+from dataclasses import dataclass
+from enum import StrEnum, auto
+
+from django.utils.translation import gettext as _
+
+from assessments.attempts.models import NO_SESSION, Attempt, State
+from assessments.attempts.rules.bars import Bar
+from assessments.attempts.rules.eligibility import Standing, can_start_afresh
+from assessments.attempts.rules.obstacles import advice_on
+from assessments.attempts.rules.visibility import why_withheld
+
+
+class Step(StrEnum):
+    """Where a student stands, when no one `Bar` says it."""
+
+    START = auto()
+    PREPARING = auto()
+    BLOCKED = auto()
+    LAUNCH = auto()
+    BARRED = auto()  # It is for staff to act.
+    WITHHELD = auto()
+    RESULT = auto()
+    CANCELLED = auto()
+
+
+Code = Step | Bar
+_REFRESH_SECONDS: dict[Code, int] = {Step.PREPARING: 1, Step.CANCELLED: 0, Step.RESULT: 0}
+
+
+@dataclass(frozen=True)
+class Progress:
+    code: Code
+    heading: str
+    text: str = ""
+
+    @property
+    def refresh_seconds(self) -> int:
+        """How soon its page looks again."""
+        return _REFRESH_SECONDS.get(self.code, 3)
+
+
+def progress_of(attempt: Attempt, standing: Standing) -> Progress:
+    if attempt.released_at:
+        return Progress(Step.RESULT, _("Your result"))
+    if obstructed := _obstructed(attempt, standing):
+        return obstructed
+    if attempt.is_over or attempt.is_voided:
+        return Progress(Step.WITHHELD, *why_withheld(attempt))
+    if attempt.state == State.CANCELLED:
+        return Progress(Step.CANCELLED, _("Cancelled"), _cancellation(attempt))
+    if attempt.state == State.BLOCKED:
+        return Progress(Step.BLOCKED, _("We could not register you"), _obstacle(attempt))
+    barred = standing.refusal_to_launch(attempt)
+    if barred is None and attempt.state == State.READY:
+        return Progress(
+            Step.LAUNCH, _("Your test is ready"), _("The timer starts only when you begin the test.")
+        )
+    if barred is None:
+        return Progress(
+            Step.LAUNCH, _("In progress"), _("Your test is already in progress. You can go back to it.")
+        )
+    if barred.code == Bar.NOT_READY and attempt.problem_code:
+        title = _("In progress") if attempt.state == State.IN_PROGRESS else _("You cannot begin now")
+        return Progress(Step.BARRED, title, _obstacle(attempt))
+    if barred.code == Bar.NOT_READY:
+        return Progress(Step.PREPARING, _("Getting your test ready"), _("This page moves on by itself."))
+    if barred.code == Bar.SESSION_OVER and can_start_afresh(attempt):
+        return Progress(
+            Step.LAUNCH, _("Your test is ready"), _("Your last session closed. We will open a new one.")
+        )
+    if attempt.needs_review or attempt.hold:
+        return Progress(Step.BARRED, _("Under review"), str(barred))
+    is_waiting = barred.code in (Bar.OPENS, Bar.RULES)
+    return Progress(
+        barred.code, _("You are registered") if is_waiting else _("You cannot begin now"), str(barred)
+    )
+
+
+def _obstructed(attempt: Attempt, standing: Standing) -> Progress | None:
+    advice = advice_on(attempt)
+    if advice is None or attempt.is_voided or attempt.hold:
+        return None
+    heading, text = str(advice.heading), str(advice.for_student)
+    if attempt.state == State.BLOCKED and advice.may_enter:  # Mettl gave no link to try.
+        return None
+    barred = standing.refusal_to_launch(attempt)
+    if barred is None:
+        return Progress(Step.LAUNCH, heading, text)
+    return Progress(Bar.OBSTACLE, heading, text) if barred.code == Bar.OBSTACLE else None
+
+
+def _cancellation(attempt: Attempt) -> str:
+    reason = {
+        "revoked": _("Your access to this test was withdrawn."),
+        "E005": _("Your earlier attempt is in progress again, so a new one cannot begin."),
+    }.get(attempt.problem_code, "")
+    return " ".join([reason, _("No attempt was used.")]).strip()
+
+
+def _obstacle(attempt: Attempt) -> str:
+    return {
+        "E003": _("The test provider needs a detail that is missing. Check your details and try again."),
+        "E004": _("The test provider does not accept your email address. Change it and try again."),
+        "E607": _("The test provider cannot take more candidates at the moment. Our staff can see this."),
+        "E002": _("This test is not available at the moment."),
+        "E008": _("This test is not available at the moment."),
+        NO_SESSION: _("We could not open your proctoring session. Our staff can see this."),
+    }.get(attempt.problem_code, _("The test provider refused your registration. Our staff can see this."))
+
+
+def next_step(standing: Standing) -> Progress:
+    """The one thing that the list of tests says about this one."""
+    if standing.live:
+        return progress_of(standing.live, standing)
+    if standing.finished:
+        last = standing.finished[-1]
+        return (
+            Progress(Step.RESULT, _("Your result"))
+            if standing.result and last.is_voided
+            else progress_of(last, standing)
+        )
+    if (refusal := standing.refusal) is None:
+        return Progress(Step.START, _("Ready to start"))
+    headings = {
+        Bar.OPENS: _("Not open yet"),
+        Bar.CLOSED: _("Closed"),
+        Bar.ENTITLEMENT: _("Needs an entitlement"),
+    }
+    return Progress(refusal.code, headings.get(refusal.code, _("Not available")), str(refusal))

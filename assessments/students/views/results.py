@@ -1,0 +1,98 @@
+from decimal import Decimal
+from typing import Any
+from uuid import UUID
+
+from django.http import (
+    Http404,
+    HttpRequest,
+    HttpResponse,
+    HttpResponseBase,
+    HttpResponseRedirect,
+)
+from django.shortcuts import get_object_or_404, render
+from django.views.decorators.cache import never_cache
+from django.views.decorators.http import require_safe
+
+from assessments.attempts.acts.transitions import loaded
+from assessments.attempts.downloads import pdf_response
+from assessments.attempts.models import Result
+from assessments.attempts.rules.eligibility import Standing, standings
+from assessments.attempts.rules.visibility import certified_result, visible_result
+from assessments.attempts.sync.reports import MISSING
+
+from ..progress import progress_of
+from .requests import StudentRequest, own_attempt, student_page
+
+
+def _own_result(request: StudentRequest, uuid: UUID) -> Result:
+    if (result := visible_result(own_attempt(request, uuid))) is None:
+        raise Http404
+    return result
+
+
+@student_page
+@require_safe
+def pdf_report(request: StudentRequest, uuid: UUID) -> HttpResponseBase:
+    result = _own_result(request, uuid)
+    try:
+        return pdf_response(result)
+    except Http404:
+        if not result.has_pdf:
+            raise
+    context = {"attempt": result.attempt, "is_coming": result.pdf_error == MISSING}
+    return render(request, "student/missing_report.html", context, status=404)
+
+
+@student_page
+@require_safe
+def html_report(request: StudentRequest, uuid: UUID) -> HttpResponse:
+    result = _own_result(request, uuid)
+    if not result.has_html:
+        raise Http404
+    return HttpResponseRedirect(result.html_url, headers={"Referrer-Policy": "no-referrer"})
+
+
+@student_page
+@require_safe
+def certificate(request: StudentRequest, uuid: UUID) -> HttpResponse:
+    from assessments.certificates.drawing import (
+        draw,  # Its PDF and font libraries would add 20 MB to every process.
+    )
+
+    if (result := certified_result(own_attempt(request, uuid))) is None:
+        raise Http404
+    headers = {"Content-Disposition": f'inline; filename="{result.attempt.offering.slug}-certificate.pdf"'}
+    return HttpResponse(draw(result), content_type="application/pdf", headers=headers)
+
+
+@never_cache
+@require_safe
+def verify_certificate(request: HttpRequest, code: UUID) -> HttpResponse:
+    attempt = get_object_or_404(loaded(), certificate_code=code, was_released=True)
+    result = visible_result(attempt)  # Turning certificates off later does not undo those that were given.
+    context = {"attempt": attempt, "result": result if result and result.passed else None}
+    response = render(request, "student/verify.html", context)
+    response["X-Robots-Tag"] = "noindex"
+    return response
+
+
+@student_page
+@require_safe
+def history(request: StudentRequest) -> HttpResponse:
+    tests = [(where, _rows(where)) for where in standings(request.user) if where.attempts]
+    return render(request, "student/history.html", {"tests": tests})
+
+
+def _rows(where: Standing) -> list[dict[str, Any]]:
+    """Each attempt, with how far its percentage moved from the last one that may be seen."""
+    rows = []
+    previous: Decimal | None = None
+    for attempt in where.attempts:
+        result = visible_result(attempt)
+        percentage = result.percentage if result else None
+        change = None if percentage is None or previous is None else percentage - previous
+        previous = previous if percentage is None else percentage
+        rows.append(
+            {"attempt": attempt, "result": result, "change": change, "progress": progress_of(attempt, where)}
+        )
+    return rows
