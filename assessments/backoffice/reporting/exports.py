@@ -50,6 +50,7 @@ def result_rows(
     attempts = attempts.filter(**{name: value for name, value in filters.items() if value})
     attempts = attempts.select_related("user", "result", "entitlement").prefetch_related("offering")
     yield COLUMNS
+    attempt: Any  # With its annotations.
     for attempt in walk(attempts.defer("result__sections", "result__answers")):
         result = getattr(attempt, "result", None) if include_held else visible_result(attempt)
         marks: list[Any] = [None] * 5

@@ -114,6 +114,6 @@ def _tables(loader: MigrationLoader, applied: list[tuple[str, str]]) -> list[Tab
     state.add_model(
         ModelState("portal", "Cache", cache, {"db_table": settings.CACHES["default"]["LOCATION"]})
     )
-    known = [MigrationRecorder.Migration, *state.apps.get_models(include_auto_created=True)]
+    known: list[Any] = [MigrationRecorder.Migration, *state.apps.get_models(include_auto_created=True)]
     present = connections[SOURCE].introspection.table_names()
     return [Table(model) for model in known if model._meta.db_table in present and not model._meta.proxy]

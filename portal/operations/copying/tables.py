@@ -57,7 +57,7 @@ class Table:
     def _insert(self, alias: str, rows: list[Row]) -> None:
         database = connections[alias]
         quote = database.ops.quote_name
-        columns = ", ".join(quote(field.column) for field in self.fields)
+        columns = ", ".join(quote(str(field.column)) for field in self.fields)
         places = ", ".join([f"({', '.join(['%s'] * len(self.fields))})"] * len(rows))
         values = [
             value if _is_json(field) else field.get_db_prep_save(value, database)
