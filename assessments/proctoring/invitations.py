@@ -7,6 +7,7 @@ exam is mailed once, and later students go into the next intake: another exam wi
 from datetime import datetime, timedelta
 
 from django.db import transaction
+from django.db.models import Exists, OuterRef
 from django.utils import timezone
 
 from integrations.outbox.models import Job
@@ -51,9 +52,9 @@ def invite(job: Job) -> datetime | None:
     is_joining = exam.sessions.filter(candidate_id=None, is_withdrawn=False).exists()
     if is_joining and exam.joined_at and exam.joined_at + GATHERING > timezone.now():
         return exam.joined_at + GATHERING
-    students = set(exam.sessions.filter(is_withdrawn=False).values_list("candidate_id", flat=True)) - {None}
-    sent = Incident.objects.filter(candidate_id__in=students, type="INVITATION_EMAIL_SENT")
-    if students - set(sent.values_list("candidate_id", flat=True)):  # A try with no answer may have worked.
+    students = exam.sessions.filter(is_withdrawn=False, candidate_id__isnull=False)
+    sent = Incident.objects.filter(candidate_id=OuterRef("candidate_id"), type="INVITATION_EMAIL_SENT")
+    if students.exclude(Exists(sent)).exists():  # A try with no answer may have worked.
         with refusal_ends(job):
             examunit_client().send_invitations(exams.align(exam))
     return None

@@ -81,7 +81,8 @@ def _withdraw(offering: Offering, sieve: Sieve) -> MettlError | None:
     flagged = seats.filter(withdraw_at__in=list(seats.values_list("withdraw_at", flat=True)))
     leaving = flagged.filter(~Exists(Attempt.objects.filter(seat=OuterRef("pk"), state__in=LIVE)))
     emails = list(leaving.order_by("withdraw_at").values_list("email", flat=True))
-    batches, errors = [emails] if emails else [], []
+    batches = [emails] if emails else []
+    errors: list[MettlError] = []
     while batches and len(errors) < LONE_FAILURES:
         batch = batches.pop()
         try:
