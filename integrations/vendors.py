@@ -24,7 +24,7 @@ def mettl_client() -> mettl.Client:
 def examunit_client() -> examunit.Client:
     if not has_examunit():
         raise examunit.Denied("ExamUnit is not connected: set EXAMUNIT_ACCESS_KEY and EXAMUNIT_SECRET_KEY")
-    _refuse_in_transaction()
+    refuse_in_transaction()
     keys = settings.EXAMUNIT_API_URL, settings.EXAMUNIT_ACCESS_KEY, settings.EXAMUNIT_SECRET_KEY
     return _examunit(threading.get_ident(), keys, settings.VENDOR_TIMEOUT_SECONDS)
 
@@ -45,7 +45,7 @@ def _examunit(thread: int, keys: tuple[str, str, str], timeout: float) -> examun
 
 
 def _pace_mettl() -> None:
-    _refuse_in_transaction()
+    refuse_in_transaction()
     if not pacing.take_turn("mettl", settings.METTL_CALLS_PER_SECOND):
         raise mettl.RateLimited("Mettl asked us to slow down, so all calls wait for a few seconds", "E509")
 
@@ -56,7 +56,7 @@ def _observe_mettl(seconds: float, error: Exception | None) -> None:
     tallies.count_call("mettl", seconds, error)
 
 
-def _refuse_in_transaction() -> None:
+def refuse_in_transaction() -> None:
     """A slow vendor would hold the transaction's locks, and on SQLite every writer's."""
     if any(not getattr(block, "_from_testcase", False) for block in connection.atomic_blocks):
         raise RuntimeError("A vendor must not be called inside a transaction.")

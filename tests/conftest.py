@@ -71,7 +71,7 @@ def running_sandbox():
 
 @pytest.fixture
 def vendors(running_sandbox):
-    """Both simulated vendors, empty. Their events wait until the test delivers them."""
+    """The simulated vendors, empty. Their events wait until the test delivers them."""
     running_sandbox.reset()
     running_sandbox.courier.paused = True
     return running_sandbox
@@ -83,7 +83,7 @@ def connected(vendors, settings, tmp_path):
         setattr(settings, name, [value] if name == "METTL_REPORT_HOSTS" else value)
     settings.EXAMUNIT_WEBHOOK_SECRETS = [settings.EXAMUNIT_SECRET_KEY]
     settings.MEDIA_ROOT = tmp_path / "files"
-    vendors.examunit.webhook_url = f"{settings.BASE_URL}/webhooks/examunit/"
+    vendors.send_webhooks_to(settings.BASE_URL)
     with time_machine.travel(MORNING) as clock:
         yield World(vendors, clock)
 

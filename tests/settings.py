@@ -13,6 +13,8 @@ for _name in [*os.environ]:
         (
             "METTL_",
             "EXAMUNIT_",
+            "STRIPE_",
+            "RAZORPAY_",
             "OIDC_",
             "SITE_",
             "S3_",
@@ -42,3 +44,4 @@ OUTBOX_WAKES_WORKERS = False  # Tests run the workers' loop themselves.
 METTL_CALLS_PER_SECOND = 100_000
 METTL_API_URL = "http://127.0.0.1:9/v2"  # No test can reach a vendor's real host.
 EXAMUNIT_API_URL = "http://127.0.0.1:9/openapi"
+STRIPE_API_URL = RAZORPAY_API_URL = "http://127.0.0.1:9"

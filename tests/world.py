@@ -143,6 +143,7 @@ class World:
     def __init__(self, sandbox, clock):
         self.sandbox, self.clock = sandbox, clock
         self.mettl, self.examunit, self.faults = sandbox.mettl, sandbox.examunit, sandbox.faults
+        self.stripe, self.razorpay = sandbox.stripe, sandbox.razorpay
 
     def offer(self, slug="valuation", *, paid=False, proctored=False, window=None, assessment=None, **fields):
         assessment_id = self.mettl.add_assessment(slug.replace("-", " ").title(), **(assessment or {}))
@@ -171,10 +172,8 @@ class World:
 
     def post(self, delivery):
         body, headers = delivery.request()
-        signature = {name: value for name, value in headers.items() if name.lower() == "x-signature"}
-        return Client().post(
-            urlsplit(delivery.url).path, body, content_type="application/json", headers=signature
-        )
+        content_type = headers.pop("Content-Type")
+        return Client().post(urlsplit(delivery.url).path, body, content_type=content_type, headers=headers)
 
     def lose_events(self):
         return self.sandbox.courier.take()

@@ -61,7 +61,7 @@ class Stage:
         """Publish the tests, sign the students in, and start the processes."""
         mettl = self.sandbox.mettl
         self.access_keys = {slug: mettl.add_schedule(mettl.add_assessment(slug.title())) for slug in TESTS}
-        self.sandbox.examunit.webhook_url = f"{self.portal.url}/webhooks/examunit/"
+        self.sandbox.send_webhooks_to(self.portal.url)
         arguments = [self.portal.port, json.dumps(self.access_keys), *(s.email for s in students)]
         enrolment = self.portal.run(sys.executable, "-m", "benchmarks.drill.enrolment", *arguments)
         if enrolment.returncode:

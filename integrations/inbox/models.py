@@ -5,6 +5,8 @@ from django.utils import timezone
 class Source(models.TextChoices):
     METTL = "mettl", "Mettl"
     EXAMUNIT = "examunit", "ExamUnit"
+    STRIPE = "stripe", "Stripe"
+    RAZORPAY = "razorpay", "Razorpay"
 
 
 class Event(models.Model):
@@ -12,7 +14,9 @@ class Event(models.Model):
 
     source = models.CharField(max_length=10, choices=Source)
     kind = models.CharField(max_length=200)
-    subject = models.CharField(max_length=254, blank=True, help_text="The address or candidate id.")
+    subject = models.CharField(
+        max_length=254, blank=True, help_text="The address, candidate, order or payment."
+    )
     identity = models.CharField(max_length=64, blank=True, help_text="Equal for repeats, where we can tell.")
     body = models.TextField()
     received_at = models.DateTimeField(default=timezone.now)

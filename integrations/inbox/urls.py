@@ -1,6 +1,7 @@
 from django.urls import re_path
 
 from . import views
+from .models import Source
 
 # The last slash is optional, because a redirect would lose the event for good.
 urlpatterns = [
@@ -10,4 +11,6 @@ urlpatterns = [
         name="mettl_callback",
     ),
     re_path(r"^webhooks/examunit/?$", views.examunit, name="examunit_webhook"),
+    re_path(r"^webhooks/stripe/?$", views.payment, {"source": Source.STRIPE}, name="stripe_webhook"),
+    re_path(r"^webhooks/razorpay/?$", views.payment, {"source": Source.RAZORPAY}, name="razorpay_webhook"),
 ]

@@ -1,5 +1,6 @@
-"""The two endpoints. A database failure is left to become a 500, which ExamUnit retries."""
+"""The endpoints. A database failure is left to become a 500, which every vendor but Mettl retries."""
 
+import hashlib
 import hmac
 import json
 
@@ -9,11 +10,13 @@ from django.utils import timezone
 from django.views.decorators.csrf import csrf_exempt
 from django.views.decorators.http import require_POST
 
-from integrations import wire
+from integrations import providers, wire
 from integrations.examunit.signing import is_authentic
 from integrations.examunit.webhooks import Webhook
 from integrations.outbox import tallies
 from integrations.outbox.waking import EVENTS, wake
+from integrations.payments.razorpay import webhooks as razorpay_webhooks
+from integrations.payments.stripe import webhooks as stripe_webhooks
 
 from .models import Event, Source
 
@@ -58,6 +61,27 @@ def examunit(request: HttpRequest) -> HttpResponse:
             identity=webhook.identity,
             body=body.decode("utf-8-sig"),
         )
+    )
+
+
+@csrf_exempt
+@require_POST
+def payment(request: HttpRequest, source: Source) -> HttpResponse:
+    """Only the event's ids are stored. The rest describes the payer and their card."""
+    webhooks = stripe_webhooks if source == Source.STRIPE else razorpay_webhooks
+    if (body := _body(request)) is None:
+        return _refuse(source, "size", 413, "The body is larger than 1 MB.")
+    if not webhooks.is_authentic(body, request.headers, providers.webhook_secrets(source)):
+        return _refuse(source, "signature", 401, "The signature is missing, wrong or too old.")
+    try:
+        hint = webhooks.read(body, request.headers)
+    except wire.Malformed as error:
+        return _refuse(source, "body", 400, f"The body cannot be read: {error}.")
+    if hint is None:  # Refusing it would bring retries, and in the end Razorpay would stop sending any.
+        return HttpResponse("Not needed.", content_type="text/plain")
+    identity = hashlib.sha256(f"{source} {hint.event_id}".encode()).hexdigest()
+    return _store(
+        Event(source=source, kind=hint.kind, subject=hint.subject, identity=identity, body=hint.to_json())
     )
 
 

@@ -1,4 +1,4 @@
-"""Mettl and ExamUnit, simulated over real HTTP from their documents. It shares no code with our clients."""
+"""The vendors, simulated over real HTTP from their documents. It shares no code with our clients."""
 
 from integrations.sandbox.lifecycle import Sandbox
 

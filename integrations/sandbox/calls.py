@@ -15,6 +15,16 @@ OPERATIONS = {
         *("create_exam", "get_exam", "update_exam", "delete_exam", "send_emails"),
         *("create_candidate", "get_candidate", "update_candidate", "delete_candidate", "finish", "logout"),
     ),
+    "stripe": (
+        *("stripe.create_session", "stripe.get_session", "stripe.list_sessions", "stripe.expire_session"),
+        *("stripe.get_intent", "stripe.list_intents"),
+        *("stripe.create_refund", "stripe.list_refunds", "stripe.list_disputes"),
+    ),
+    "razorpay": (
+        *("razorpay.create_link", "razorpay.get_link", "razorpay.list_links", "razorpay.cancel_link"),
+        *("razorpay.get_payment", "razorpay.list_payments"),
+        *("razorpay.create_refund", "razorpay.list_refunds", "razorpay.list_disputes"),
+    ),
 }
 
 

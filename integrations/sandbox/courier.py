@@ -1,4 +1,4 @@
-"""Queues Mettl's callbacks and ExamUnit's webhooks, and posts them in the background."""
+"""Queues the vendors' callbacks and webhooks, and posts them in the background."""
 
 import threading
 import time
@@ -24,7 +24,7 @@ class Courier:
         self.refused: list[Delivery] = []  # Addressed to another machine.
         self.failed: list[Delivery] = []  # Sent, never acknowledged, and given up.
         self._faults = faults
-        self._secret = secret
+        self.secrets = {"examunit": secret}  # By vendor.
         self._on_change = on_change
         self._queue: list[Delivery] = []
         self._in_flight: set[Delivery] = set()
@@ -47,8 +47,10 @@ class Courier:
         with self._wake:
             return len(self._queue)
 
-    def send(self, vendor: str, url: str, payload: dict[str, Any], candidate_id: int) -> None:
-        delivery = Delivery(vendor, url, deepcopy(payload), f"{vendor}:{candidate_id}", self._secret)
+    def send(self, vendor: str, url: str, payload: dict[str, Any], candidate_id: int | str) -> None:
+        """Events about one candidate, or one payment link, leave in order."""
+        secret = self.secrets.get(vendor, "")
+        delivery = Delivery(vendor, url, deepcopy(payload), f"{vendor}:{candidate_id}", secret)
         with self._wake:
             if self._faults.happens(self._faults.drop_rate):
                 self.dropped.append(delivery)
@@ -71,7 +73,7 @@ class Courier:
 
     def restore(self, deliveries: list[Delivery]) -> None:
         with self._wake:
-            self._queue = [replace(delivery, secret=self._secret) for delivery in deliveries]
+            self._queue = [replace(one, secret=self.secrets.get(one.vendor, "")) for one in deliveries]
             self._in_flight.clear()
             self._paused = False
             for outcomes in (self.acknowledged, self.dropped, self.refused, self.failed):

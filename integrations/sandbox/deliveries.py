@@ -2,6 +2,7 @@
 
 import ipaddress
 import json
+import time
 from dataclasses import dataclass, field
 from datetime import UTC, datetime
 from typing import Any
@@ -11,6 +12,7 @@ import requests
 
 from integrations.sandbox.examunit.records import rfc3339
 from integrations.sandbox.examunit.signing import sign_bytes
+from integrations.sandbox.keys import new_token
 
 MOST_TRIES = 30
 LONGEST_PAUSE_SECONDS = 10
@@ -27,14 +29,23 @@ class Delivery:
     secret: str = field(default="", repr=False)
     due_at: float = 0
     tries: int = 0
+    event_id: str = field(default_factory=new_token)
 
     def request(self) -> tuple[bytes, dict[str, str]]:
         """The body and headers of a try made now."""
         headers = {"Content-Type": "application/json"}
-        if self.vendor == "mettl":
-            return json.dumps(self.payload).encode(), headers
-        body = json.dumps({**self.payload, "timestamp": rfc3339(datetime.now(UTC))}).encode()
-        return body, {**headers, "X-Signature": sign_bytes(self.secret, body)}
+        body = json.dumps(self.payload).encode()
+        match self.vendor:
+            case "examunit":
+                body = json.dumps({**self.payload, "timestamp": rfc3339(datetime.now(UTC))}).encode()
+                headers["X-Signature"] = sign_bytes(self.secret, body)
+            case "stripe":
+                now = int(time.time())
+                headers["Stripe-Signature"] = f"t={now},v1={sign_bytes(self.secret, b'%d.%s' % (now, body))}"
+            case "razorpay":
+                headers["X-Razorpay-Signature"] = sign_bytes(self.secret, body)
+                headers["X-Razorpay-Event-Id"] = self.event_id
+        return body, headers
 
     def post(self, session: requests.Session) -> int | None:
         """The status of the answer, or None if there was none."""
@@ -48,7 +59,9 @@ class Delivery:
         return answer.status_code
 
     def pause_before_retry(self, status: int | None) -> float | None:
-        if self.vendor == "examunit" and (status is None or status >= 500) and self.tries < MOST_TRIES:
+        is_outage = status is None or status >= 500
+        retries = self.vendor in ("stripe", "razorpay") or (self.vendor == "examunit" and is_outage)
+        if retries and self.tries < MOST_TRIES:
             return min(2 ** (self.tries - 1), LONGEST_PAUSE_SECONDS)
         return None
 

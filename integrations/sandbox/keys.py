@@ -1,11 +1,20 @@
 import secrets
 from collections.abc import Mapping
 
-NAMES = ("METTL_PUBLIC_KEY", "METTL_PRIVATE_KEY", "EXAMUNIT_ACCESS_KEY", "EXAMUNIT_SECRET_KEY")
+NAMES = (
+    *("METTL_PUBLIC_KEY", "METTL_PRIVATE_KEY", "EXAMUNIT_ACCESS_KEY", "EXAMUNIT_SECRET_KEY"),
+    *("STRIPE_SECRET_KEY", "STRIPE_WEBHOOK_SECRET"),
+    *("RAZORPAY_KEY_ID", "RAZORPAY_KEY_SECRET", "RAZORPAY_WEBHOOK_SECRET"),
+)
+PREFIXES = {
+    "STRIPE_SECRET_KEY": "sk_test_",
+    "STRIPE_WEBHOOK_SECRET": "whsec_",
+    "RAZORPAY_KEY_ID": "rzp_test_",
+}
 
 
 def choose_keys(given: Mapping[str, str]) -> dict[str, str]:
-    return {name: given.get(name) or new_token() for name in NAMES}
+    return {name: given.get(name) or PREFIXES.get(name, "") + new_token() for name in NAMES}
 
 
 def new_token() -> str:

@@ -18,6 +18,11 @@ from integrations.sandbox.locking import StateLock
 from integrations.sandbox.mettl.api import MettlApi
 from integrations.sandbox.mettl.pages import MettlPages
 from integrations.sandbox.mettl.vendor import Mettl
+from integrations.sandbox.payments.pages import PaymentPages
+from integrations.sandbox.payments.razorpay import Razorpay
+from integrations.sandbox.payments.razorpay_api import RazorpayApi
+from integrations.sandbox.payments.stripe import Stripe
+from integrations.sandbox.payments.stripe_api import StripeApi
 from integrations.sandbox.server import HOST, Server
 from integrations.sandbox.storage import Autosave, Snapshot, read_snapshot
 from integrations.sandbox.web import Route
@@ -39,6 +44,10 @@ class Sandbox:
         self.courier = Courier(self.faults, self.keys["EXAMUNIT_SECRET_KEY"], self._lock.changed.set)
         self.mettl = Mettl(self._lock, self.courier, self.faults)
         self.examunit = ExamUnit(self._lock, self.courier, self.faults)
+        self.stripe = Stripe(self._lock, self.courier)
+        self.razorpay = Razorpay(self._lock, self.courier)
+        self.courier.secrets["stripe"] = self.keys["STRIPE_WEBHOOK_SECRET"]
+        self.courier.secrets["razorpay"] = self.keys["RAZORPAY_WEBHOOK_SECRET"]
         self._restore(saved)
 
     @property
@@ -52,8 +61,16 @@ class Sandbox:
             "METTL_API_URL": f"{self.url}/mettl/v2",
             "METTL_REPORT_HOSTS": HOST,
             "EXAMUNIT_API_URL": f"{self.url}/examunit/openapi",
+            "STRIPE_API_URL": self.url,
+            "RAZORPAY_API_URL": f"{self.url}/razorpay/v1",
             **self.keys,
         }
+
+    def send_webhooks_to(self, base_url: str) -> None:
+        """Do what an operator does in each vendor's dashboard."""
+        self.examunit.webhook_url = f"{base_url}/webhooks/examunit/"
+        self.stripe.webhook_url = f"{base_url}/webhooks/stripe/"
+        self.razorpay.webhook_url = f"{base_url}/webhooks/razorpay/"
 
     def count(self, operation: str) -> int:
         return self.calls.count(operation)
@@ -100,18 +117,27 @@ class Sandbox:
             *MettlPages(self.mettl, gateway).routes(),
             *CandidatePages(self.examunit).routes(),
             *ProctorPages(self.examunit).routes(),
+            *StripeApi(self.stripe, gateway, self.keys).routes(),
+            *RazorpayApi(self.razorpay, gateway, self.keys).routes(),
+            *PaymentPages(self.stripe).routes(),
+            *PaymentPages(self.razorpay).routes(),
             *Console(self.mettl, self.faults, self.courier).routes(),
         ]
 
     def _snapshot(self) -> Snapshot:
-        return Snapshot(self.keys, self.mettl, self.examunit, self.courier.undelivered())
+        return Snapshot(
+            self.keys, self.mettl, self.examunit, self.courier.undelivered(), self.stripe, self.razorpay
+        )
 
     def _restore(self, snapshot: Snapshot) -> None:
         self.mettl.restore(snapshot.mettl)
         self.examunit.restore(snapshot.examunit)
+        self.stripe.restore(snapshot.stripe)
+        self.razorpay.restore(snapshot.razorpay)
         self.courier.restore(snapshot.deliveries)
         self._publish_address()
 
     def _publish_address(self) -> None:
         self.mettl.move_to(f"{self.url}/mettl")
         self.examunit.move_to(f"{self.url}/examunit")
+        self.stripe.url = self.razorpay.url = self.url

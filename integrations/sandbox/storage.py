@@ -13,6 +13,7 @@ from integrations.sandbox.deliveries import Delivery
 from integrations.sandbox.examunit.records import ExamUnitState
 from integrations.sandbox.locking import StateLock
 from integrations.sandbox.mettl.records import MettlState
+from integrations.sandbox.payments.records import ProviderState
 
 logger = logging.getLogger(__name__)
 
@@ -25,6 +26,8 @@ class Snapshot:
     mettl: MettlState = field(default_factory=MettlState)
     examunit: ExamUnitState = field(default_factory=ExamUnitState)
     deliveries: list[Delivery] = field(default_factory=list)
+    stripe: ProviderState = field(default_factory=ProviderState)
+    razorpay: ProviderState = field(default_factory=ProviderState)
 
 
 SNAPSHOT = TypeAdapter(Snapshot)

@@ -3,13 +3,13 @@
 import argparse
 import os
 import random
-import secrets
 import socket
 from contextlib import suppress
 
+from integrations.sandbox.keys import NAMES, choose_keys
 from portal import environment
 
-KEYS = ["METTL_PUBLIC_KEY", "METTL_PRIVATE_KEY", "EXAMUNIT_ACCESS_KEY", "EXAMUNIT_SECRET_KEY"]
+KEYS = list(NAMES)
 #: A demo must not touch a real installation's things, whatever the shell has set.
 REAL_THINGS = [
     "DATABASE_URL",
@@ -28,7 +28,7 @@ def enter_demo(arguments: list[str]) -> None:
     port = parser.parse_known_args(arguments)[0].port
     folder = environment.private_folder(environment.data_dir() / "demo")
     file = folder / "demo.env"
-    values = environment.read_env_file(file) if file.exists() else _first_values()
+    values = _completed(environment.read_env_file(file) if file.exists() else {})
     values |= {"DATA_DIR": str(folder), "BASE_URL": f"http://127.0.0.1:{port}"}
     for name in REAL_THINGS:
         os.environ.pop(name, None)
@@ -38,19 +38,23 @@ def enter_demo(arguments: list[str]) -> None:
 
 def save_demo_environment() -> None:
     """Keeps the sandbox's address, which stored links hold, and lets commands be run against the demo."""
-    names = [*_first_values(), "DATA_DIR", "BASE_URL"]
+    names = [*_completed({}), "DATA_DIR", "BASE_URL"]
     (environment.data_dir() / "demo.env").write_text(
         "".join(f"{name}='{os.environ[name]}'\n" for name in names)
     )
 
 
-def _first_values() -> dict[str, str]:
-    sandbox = f"http://127.0.0.1:{_free_port()}"
+def _completed(saved: dict[str, str]) -> dict[str, str]:
+    """A demo that an earlier release made lacks the settings of newer vendors."""
+    sandbox = saved.get("METTL_API_URL", "").removesuffix("/mettl/v2") or f"http://127.0.0.1:{_free_port()}"
     return {
-        **{name: secrets.token_hex(16) for name in KEYS},
+        **choose_keys({}),
         "METTL_API_URL": f"{sandbox}/mettl/v2",
         "EXAMUNIT_API_URL": f"{sandbox}/examunit/openapi",
         "METTL_REPORT_HOSTS": "127.0.0.1",
+        "STRIPE_API_URL": sandbox,
+        "RAZORPAY_API_URL": f"{sandbox}/razorpay/v1",
+        **saved,
     }
 
 

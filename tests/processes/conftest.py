@@ -20,7 +20,7 @@ def site(tmp_path, vendors, migrated):
     shutil.copy(migrated, tmp_path / "data")
     vendors.courier.paused = False
     with Deployment(tmp_path, vendors.environment | {"WEB_WORKERS": "1"}) as site:
-        vendors.examunit.webhook_url = f"{site.url}/webhooks/examunit/"
+        vendors.send_webhooks_to(site.url)
         yield site
 
 

@@ -35,6 +35,7 @@ SITE = {
     # These take a token, a secret or a signature, and never a session.
     "metrics api/entitlements api/entitlements/revoke api/results": set(),
     "^webhooks/examunit/?$ ^webhooks/mettl/(?P<secret>[^/]+)/(?P<kind>start|finish|graded|resume)/?$": set(),
+    "^webhooks/stripe/?$ ^webhooks/razorpay/?$": set(),
 }
 #: allauth's pages act on the visitor's own account alone, or on a mailed key. They must show nobody else's.
 ALLAUTH = """

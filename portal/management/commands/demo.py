@@ -18,7 +18,7 @@ from portal.operations.processes import Supervisor
 
 
 class Command(PortalCommand):
-    help = "Runs the portal on loopback, with the sandbox as both vendors and sample data, in DATA_DIR/demo."
+    help = "Runs the portal on loopback, with the sandbox as its vendors and sample data, in DATA_DIR/demo."
     needs_database = False
 
     def add_arguments(self, parser: ArgumentParser) -> None:
@@ -57,7 +57,7 @@ class Command(PortalCommand):
         try:
             sandbox = Sandbox(port, settings.DATA_DIR / "sandbox.json", keys)
             sandbox.courier.paused = True  # Until there is a portal to call.
-            sandbox.examunit.webhook_url = f"{settings.BASE_URL}/webhooks/examunit/"
+            sandbox.send_webhooks_to(settings.BASE_URL)
             return sandbox.start()
         except OSError:
             raise CommandError(

@@ -30,7 +30,7 @@ class Command(PortalCommand):
             ) from None
         try:
             sandbox.faults.harsh = options["harsh"]
-            sandbox.examunit.webhook_url = f"{settings.BASE_URL}/webhooks/examunit/"
+            sandbox.send_webhooks_to(settings.BASE_URL)
             if not sandbox.mettl.assessments:
                 for kind in ("Free", "Paid"):
                     sandbox.mettl.add_schedule(

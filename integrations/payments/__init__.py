@@ -1,0 +1,28 @@
+"""Hosted payment pages behind one interface. It needs nothing of Django, and loads neither client."""
+
+from .errors import BadAmount, Denied, Missing, PaymentError, RateLimited, Refused, Unavailable
+from .hints import Hint
+from .interface import Dispute, Link, LinkState, Payment, Provider, Purchase, Refund, RefundState, Standing
+from .money import CURRENCIES, Money
+
+__all__ = [
+    "CURRENCIES",
+    "BadAmount",
+    "Denied",
+    "Dispute",
+    "Hint",
+    "Link",
+    "LinkState",
+    "Missing",
+    "Money",
+    "Payment",
+    "PaymentError",
+    "Provider",
+    "Purchase",
+    "RateLimited",
+    "Refund",
+    "RefundState",
+    "Refused",
+    "Standing",
+    "Unavailable",
+]

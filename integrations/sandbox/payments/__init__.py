@@ -1,0 +1,1 @@
+"""Stripe and Razorpay: what both do with money, and the API and events in which each says so."""
