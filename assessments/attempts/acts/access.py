@@ -12,6 +12,7 @@ from assessments.proctoring import work as proctoring_work
 from ..models import LIVE, Attempt, Hold, State
 from ..rules.allowance import allowance_for
 from ..rules.eligibility import Barred
+from . import holds
 from .settling import settle
 from .starting import EXTRA_TIME, can_register_anew, restart
 from .transitions import cancel, loaded, lock_students, note
@@ -24,8 +25,8 @@ if TYPE_CHECKING:
 def reconcile(user_ids: Collection[int], by: "User | None" = None) -> None:
     lock_students(user_ids)
     # In one order for everybody, because each change also locks its schedule's registration job.
-    for attempt in loaded().filter(user__in=user_ids, state__in=LIVE, hold="").order_by("offering_id", "pk"):
-        if attempt.entitlement and attempt.entitlement.revoked_at:
+    for attempt in loaded().filter(user__in=user_ids, state__in=LIVE).order_by("offering_id", "pk"):
+        if attempt.entitlement and attempt.entitlement.revoked_at and Hold.REVOKED not in attempt.holds:
             _revoke(attempt, by)
         if can_register_anew(attempt):
             _update_extra_time(attempt)
@@ -38,10 +39,7 @@ def _revoke(attempt: Attempt, by: "User | None") -> None:
         note(attempt, "Its entitlement was revoked, but the student has another right to this test.", by)
     elif attempt.state != State.IN_PROGRESS:
         cancel(attempt, "Cancelled: the entitlement was revoked.", code="revoked", by=by)
-    else:
-        attempt.hold = Hold.REVOKED
-        attempt.save(update_fields=["hold"])
-        note(attempt, f"Held for an admin. {Hold.REVOKED.label}.", by)
+    elif holds.place(attempt, Hold.REVOKED, by):
         settle(attempt)
         if attempt.session:
             proctoring_work.WITHDRAW.owe(attempt.session.pk, began=True)

@@ -13,6 +13,7 @@ from .. import work
 from ..models import NOT_BEGUN, Attempt, Clearance, Hold, State
 from ..rules.allowance import allowance, entitlements_to
 from ..rules.eligibility import is_safely_stored
+from . import holds
 from .settling import settle
 from .transitions import cancel, changing, note
 
@@ -63,18 +64,21 @@ def release(attempt: Attempt, by: "User") -> None:
         settle(attempt)
 
 
-def lift_hold(attempt: Attempt, by: "User") -> None:
-    """The result is then released when any other would be."""
+def lift_hold(attempt: Attempt, by: "User", reasons: Collection[str] | None = None) -> None:
+    """Lift these reasons, or else the first. With none left, the result is released as any other is."""
     with changing(attempt) as attempt:
         if not attempt.hold:
             raise Refusal("It is not held.")
         if attempt.is_voided:
             raise Refusal("It was voided. Use the review queue.")
-        if attempt.hold == Hold.UNENTITLED:
+        chosen = attempt.holds[:1] if reasons is None else [hold for hold in attempt.holds if hold in reasons]
+        if not chosen:
+            raise Refusal("It is held for another reason.")
+        if Hold.UNENTITLED in chosen:
             attempt.entitlement = _late_payer(attempt)
-        note(attempt, "The hold was lifted.", by)
-        attempt.hold = ""
-        attempt.save(update_fields=["entitlement", "hold"])
+            attempt.save(update_fields=["entitlement"])
+        for reason in chosen:
+            holds.lift(attempt, reason, by)
         settle(attempt)
         if attempt.is_live and not attempt.link:
             work.REGISTER.owe(attempt.seat.schedule_id)

@@ -1,6 +1,7 @@
 """What is stored of an attempt. It imports nothing else of this app."""
 
 from .attempt import LIVE, MOVES, NO_SESSION, NOT_BEGUN, OVER, Attempt, Clearance, Hold, Seat, State
+from .holding import Holding
 from .records import Appeal, Entry, Reminder
 from .result import Result
 from .setback import Setback
@@ -16,6 +17,7 @@ __all__ = [
     "Clearance",
     "Entry",
     "Hold",
+    "Holding",
     "Reminder",
     "Result",
     "Seat",

@@ -46,6 +46,7 @@ class Hold(models.TextChoices):
     UNPROCTORED = "unproctored", "It was sat without proctoring"
     REVOKED = "revoked", "The entitlement was revoked during the test"
     ADDRESS = "address", "Another account had this address when the test began"
+    GIVEN_UP = "given_up", "The student had given up this address when the test began"
 
 
 class Clearance(models.TextChoices):
@@ -117,7 +118,7 @@ class Attempt(models.Model):
     flags = models.JSONField(default=list, help_text="Its own. A proctoring session has more.")
     obstacle = models.CharField(max_length=20, blank=True, help_text="Why Mettl does not let it go on.")
 
-    hold = models.CharField(max_length=20, choices=Hold, blank=True)
+    hold = models.CharField(max_length=20, choices=Hold, blank=True, help_text="The first of `holds`.")
     clearance = models.CharField(max_length=20, choices=Clearance, default=Clearance.NOT_NEEDED)
     needs_review = models.BooleanField(default=False)
     decision = models.CharField(max_length=20, choices=Clearance, blank=True, help_text="A reviewer's.")
@@ -128,6 +129,7 @@ class Attempt(models.Model):
         null=True, help_text="Set exactly while the student may see the result."
     )
     was_released = models.BooleanField(default=False)
+    withdrawn_at = models.DateTimeField(null=True, help_text="Set until the result is released again.")
     certificate_code = models.UUIDField(default=uuid4, unique=True)
 
     returned_at = models.DateTimeField("given back", null=True)
@@ -177,6 +179,11 @@ class Attempt(models.Model):
     @property
     def is_voided(self) -> bool:
         return self.clearance == Clearance.VOIDED
+
+    @property
+    def holds(self) -> list[Hold]:
+        """Every reason that stands. Only `acts.holds` changes them."""
+        return [Hold(row.reason) for row in self.holdings.all() if not row.lifted_at] if self.hold else []
 
     @property
     def is_unsettled(self) -> bool:

@@ -8,6 +8,8 @@ from integrations.mettl.sittings import Sitting
 from ..acts.transitions import note
 from ..models import Attempt
 
+SECOND = timedelta(seconds=1)  # Mettl's times are whole seconds.
+
 
 def is_another_sitting(attempt: Attempt, sitting: Sitting) -> bool:
     if attempt.sealed_at and attempt.is_report_deleted:

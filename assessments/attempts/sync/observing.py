@@ -1,9 +1,8 @@
 """Applying what Mettl's signed API says of a sitting. Nothing else begins, finishes or grades an attempt."""
 
 import hashlib
-from datetime import datetime, timedelta
+from datetime import datetime
 
-from django.contrib.auth import get_user_model
 from django.db import transaction
 from django.utils import timezone
 
@@ -13,18 +12,17 @@ from integrations.mettl.sittings import COMPLETED, IN_PROGRESS, TO_BE_TAKEN, Sit
 from .. import work
 from ..acts.settling import settle
 from ..acts.transitions import cancel, loaded, lock_students, move, note
-from ..models import LIVE, NOT_BEGUN, OVER, Attempt, Clearance, Hold, Seat, State
+from ..models import LIVE, NOT_BEGUN, OVER, Attempt, Clearance, Seat, State
 from ..rules import details
-from ..rules.allowance import allowance_for
 from ..rules.cadence import IDLE, idle_time
 from ..rules.obstacles import obstacle_of
+from .charging import charge, forgive_late_revocation
 from .flagging import forget_ending, record_flags
-from .identity import correct_times, is_another_sitting
+from .identity import SECOND, correct_times, is_another_sitting
 from .marks import record_marks
 from .statuses import follow_status
 
 NOT_SAT = Sitting(status=TO_BE_TAKEN)
-SECOND = timedelta(seconds=1)  # Mettl's times are whole seconds.
 
 
 def digest(sitting: Sitting) -> str:
@@ -121,7 +119,7 @@ def _take_in(seat: Seat, sitting: Sitting) -> bool:
         finished_at=sitting.end_time,
     )
     note(attempt, "Found at Mettl. It was not started here.")
-    _charge(attempt)
+    charge(attempt)
     _follow(attempt, sitting)
     work.fetch([seat])
     return True
@@ -144,7 +142,7 @@ def _follow(attempt: Attempt, sitting: Sitting) -> None:
 
 def _in_progress(attempt: Attempt) -> None:
     if attempt.state == State.READY:
-        _charge(attempt)
+        charge(attempt)
         move(attempt, State.IN_PROGRESS, "The test began.")
     elif attempt.is_over:
         _reopen(attempt)
@@ -176,45 +174,11 @@ def _completed(attempt: Attempt, sitting: Sitting) -> None:
     attempt.has_expired = sitting.has_expired
     record_flags(attempt, sitting)
     if attempt.state == State.READY:
-        _charge(attempt)
+        charge(attempt)
     if not attempt.is_over:
         ending = (
             "was stopped" if sitting.was_stopped else "expired" if sitting.has_expired else "was finished"
         )
         _finish(attempt, f"The test {ending}.")
-    if attempt.hold == Hold.REVOKED and _ended_before_revocation(attempt):
-        attempt.hold = ""
-        note(attempt, "The test had ended before the entitlement was revoked, so its result stands.")
+    forgive_late_revocation(attempt)
     record_marks(attempt, sitting)
-
-
-def _charge(attempt: Attempt) -> None:
-    """The test has begun: spend an attempt, and hold the result if it should not have begun."""
-    began = attempt.started_at or timezone.now()
-    if not attempt.is_found:
-        began = max(began, attempt.launched_at or attempt.created_at)  # Mettl's clock may be behind ours.
-    allowance = allowance_for(attempt, began)
-    attempt.entitlement = allowance.entitlement
-    holds = [Hold.ADDRESS] if _may_be_anothers(attempt, began) else []
-    if not allowance.left:
-        holds.append(Hold.UNENTITLED)
-    if attempt.is_found and (attempt.session or attempt.offering.proctoring):
-        holds.append(Hold.UNPROCTORED)
-        attempt.session = None
-    if allowance.entitlement and allowance.entitlement.revoked_at:
-        holds.append(Hold.REVOKED)
-    for hold in holds:
-        note(attempt, f"Held for an admin. {hold.label}.")
-    attempt.hold = holds[0] if holds else ""
-
-
-def _may_be_anothers(attempt: Attempt, began: datetime) -> bool:
-    """Whoever takes over an address can come in by the public link, and Mettl sees the same person."""
-    if attempt.launched_at and began - attempt.launched_at < IDLE:
-        return False
-    return get_user_model().objects.owner_of(attempt.seat.email, began) not in (None, attempt.user)
-
-
-def _ended_before_revocation(attempt: Attempt) -> bool:
-    revoked_at = attempt.entitlement and attempt.entitlement.revoked_at
-    return bool(revoked_at and attempt.finished_at and attempt.finished_at + SECOND <= revoked_at)
