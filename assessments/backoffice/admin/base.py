@@ -8,12 +8,13 @@ from django import forms
 from django.contrib import admin, messages
 from django.contrib.admin.helpers import ACTION_CHECKBOX_NAME
 from django.core.exceptions import PermissionDenied
-from django.db.models import Model, QuerySet
+from django.db.models import JSONField, Model, QuerySet, TextField
 from django.http import Http404, HttpRequest, HttpResponse
 from simple_history.admin import SimpleHistoryAdmin
 
 from assessments.catalog.refusals import Refusal
 
+from . import shown
 from .pages import AdminWithPages
 from .pagination import EstimatingPaginator
 
@@ -48,6 +49,11 @@ class PortalAdmin(AdminWithPages[M]):
     def has_delete_permission(self, request: HttpRequest, obj: M | None = None) -> bool:
         return False
 
+    def lookup_allowed(self, lookup: str, value: str, request: HttpRequest | None = None) -> bool:
+        """Django lets a list's address filter by any column, which would spell out a link or a payload."""
+        texts = [f.name for f in self.opts.concrete_fields if isinstance(f, TextField | JSONField)]
+        return lookup.split("__")[0] not in texts and super().lookup_allowed(lookup, value, request)
+
     def formfield_for_dbfield(self, db_field: Any, request: HttpRequest, **kwargs: Any) -> Any:
         field = super().formfield_for_dbfield(db_field, request, **kwargs)
         if isinstance(field, forms.SplitDateTimeField):
@@ -80,26 +86,38 @@ class PortalAdmin(AdminWithPages[M]):
         for text in refusals[:10] + ([f"{len(refusals) - 10} more were refused."] if refusals[10:] else []):
             self.message_user(request, text, messages.WARNING)
 
+    def facts_of(self, row: M) -> object:
+        """What a confirmation rests on. Narrow it where fields change by themselves, to no purpose."""
+        return [field.value_from_object(row) for field in self.opts.concrete_fields]
+
+    def line_of(self, row: M) -> str:
+        """How a confirmation names a row."""
+        return str(row)
+
     def confirm(
         self, request: HttpRequest, rows: QuerySet[M], form_class: type[forms.Form], title: str, intro: str
     ) -> Any:
-        """For an action that asks first. Returns the page that asks, or the form once it is valid."""
+        """For an action that asks first. Returns the page that asks, or the form once it is valid.
+
+        It asks again if the choice of rows, the facts of one, or the `intro` is not what the page showed.
+        """
+        facts = [intro, {row.pk: shown.digest(self.facts_of(row)) for row in rows}]
         form = form_class(request.POST if "confirmed" in request.POST else None)
-        if form.is_valid():
+        if form.is_bound and shown.is_stale(request, facts):
+            self.message_user(request, shown.STALE, messages.WARNING)
+        elif form.is_valid():
             return form
         names = (ACTION_CHECKBOX_NAME, "action", "select_across")
-        carried = [(name, value) for name in names for value in request.POST.getlist(name)] + [
-            ("confirmed", "1")
-        ]
+        carried = [(name, value) for name in names for value in request.POST.getlist(name)]
         return self.render(
             request,
             "form",
             title,
             form=form,
             intro=intro,
-            carried=carried,
-            rows=rows[:20],
-            count=rows.count(),
+            carried=[*carried, ("confirmed", "1"), shown.carry(facts)],
+            rows=[self.line_of(row) for row in rows[:20]],
+            count=len(rows),
             submit=title,
         )
 
