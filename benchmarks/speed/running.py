@@ -13,7 +13,7 @@ from benchmarks.servers import NotInstalled
 from .figures import Figure, Target, table
 from .stage import Stage, staged
 
-LINES = ["webhooks", "incidents", "home", "rush", "growth", "roster", "export", "floods", "pace"]
+LINES = ["webhooks", "incidents", "home", "rush", "growth", "roster", "export", "floods", "pace", "quiet"]
 Line = Callable[[], Iterable[Figure]]
 
 
