@@ -24,3 +24,4 @@ class Choices:
     skip_doubtful: bool = False
     restore: bool = False
     change_existing: bool = False
+    overwrite: bool = False

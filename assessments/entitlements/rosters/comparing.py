@@ -88,10 +88,13 @@ class Comparison:
             line.refuse(f"Row {first} is about the same access.")
             return
         changes = _changes(known, line)
-        sent = {} if self._choices.change_existing else self._sent.get(known.pk, {})
+        sent = self._sent.get(known.pk, {})
         if kept := [name for name, value in changes.items() if name in sent and sent[name] == value]:
-            line.point_out(Notice.KEPT, f"Keeps what was changed since: {_terms(known, kept)}.")
-            changes = {name: value for name, value in changes.items() if name not in kept}
+            if self._choices.overwrite:
+                line.point_out(Notice.KEPT, "Undoes an edit.")
+            else:
+                line.point_out(Notice.KEPT, f"Keeps what was edited since: {_terms(known, kept)}.")
+                changes = {name: value for name, value in changes.items() if name not in kept}
         if changes:
             names = ", ".join(name.replace("_", " ") for name in changes)
             line.add_remark(f"Changes {names}. It had {_terms(known, list(changes))}.")

@@ -33,6 +33,14 @@ class Notice(StrEnum):
     KEPT = "kept"
 
 
+NOTICES = {
+    Notice.DOUBTFUL: "Doubtful, being hidden in the sheet or marked as refunded, absent or the like",
+    Notice.HAS_IT: "Already has the test",
+    Notice.REVOKED: "Refunded or revoked here",
+    Notice.KEPT: "Edited here since a roster or order set the terms",
+}
+
+
 @dataclass(slots=True)
 class Line:
     """A row as understood. An empty cell is no term, and leaves an existing entitlement's as it is."""

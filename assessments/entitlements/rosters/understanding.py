@@ -19,12 +19,13 @@ from .doubts import casts_doubt
 from .layout import Layout
 from .lines import Line
 from .names import split_name
-from .sheets import Cell, cell_at
+from .sheets import Cell, cell_at, cell_of
 from .targets import durations_of, target_called
 
 LENGTHS = {"first_name": 150, "last_name": 150, "cohort": 100, "reference": 100}
 #: What a spreadsheet leaves in the cell of a formula that failed.
 _FAILED = re.compile(r"#(N/A|REF!|VALUE!|NAME\?|DIV/0!|NULL!|NUM!|SPILL!|ERROR!)")
+_EXPONENT = re.compile(r"(?i)\d(\.\d{1,15})?e\+?\d\d?")
 
 
 class RowReader:
@@ -88,7 +89,11 @@ class RowReader:
                 raise ValueError(f"is longer than {LENGTHS[column]} characters")
             if _FAILED.fullmatch(text):
                 raise ValueError("is the error of a formula")
+            if column == "reference" and "E+" in text and _EXPONENT.fullmatch(text.replace(",", ".")):
+                raise ValueError("is a long number that a spreadsheet has rounded")
             return text
+        if column in ("attempts", "extra_minutes") and _EXPONENT.fullmatch(str(cell)):
+            cell = cell_of(float(str(cell)))
         if column == "attempts":
             whole = re.fullmatch(r"\+?(\d{1,9})(?:[.,]0{1,2})?", str(cell))
             if not whole or not 1 <= int(whole[1]) <= MAX_ATTEMPTS:
