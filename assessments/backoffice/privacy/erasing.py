@@ -76,7 +76,7 @@ def erase(job: Job) -> None:
     for attempt in user.attempts.all():
         delete_reports(attempt)
     for roster in RosterImport.objects.filter(has_files=True):
-        if any(row[2] in addresses for row in uploads.report_rows(roster)):
+        if uploads.mentions(roster, addresses):
             uploads.drop_files(roster)
     with transaction.atomic():
         lock_students([user.pk])

@@ -4,6 +4,7 @@ import re
 from collections import defaultdict
 from collections.abc import Container
 from dataclasses import dataclass, field
+from itertools import chain
 
 from assessments.catalog.refusals import Refusal
 
@@ -29,11 +30,6 @@ class Column:
 
     def __str__(self) -> str:
         return f"{self.place + 1} “{self.heading}”" if self.heading else str(self.place + 1)
-
-    @property
-    def example(self) -> str:
-        """Beside an address column's first address there is a person, and no row of totals."""
-        return next(filter(is_address, self.samples), None) or next(filter(None, self.samples), "")
 
     def says(self) -> str:
         use = f"is used as: {MEANINGS[self.meaning]}." if self.meaning else "is not used."
@@ -61,6 +57,14 @@ class Layout:
 
     def column(self, meaning: str) -> Column | None:
         return next((column for column in self.columns if column.meaning == meaning), None)
+
+    def example(self, column: Column) -> str:
+        """Its first value in a row with an address, which is no row of points or totals."""
+        addresses = self.column("email") or column
+        beside = (
+            one for one, other in zip(column.samples, addresses.samples, strict=True) if is_address(other)
+        )
+        return next(filter(None, chain(beside, column.samples)), "")
 
     def _assign(self, column: Column, meaning: str, remark: str = "") -> None:
         column.meaning, column.remark = meaning, remark

@@ -15,7 +15,9 @@ HEADER_SEARCH = 50  # The header must be among this many first lines.
 TOO_LARGE = "The file is larger than the limit of 20 MB. Split it."
 TOO_LONG = f"The file has more than the limit of {MAX_ROWS:,} rows. Split it."
 #: The first are a terminal's colour codes.
-_INVISIBLE = re.compile("\x1b\\[[0-9;]*m|[\x00-\x08\x0e-\x1f\u200b\u200e\u200f\u202a-\u202e\u2060\u2066-\u2069\ufeff]")
+_INVISIBLE = re.compile(
+    "\x1b\\[[0-9;]*m|[\x00-\x08\x0e-\x1f\u200b\u200e\u200f\u202a-\u202e\u2060\u2066-\u2069\ufeff]"
+)
 
 Cell = str | datetime
 Row = tuple[int, list[Cell]]
