@@ -48,7 +48,11 @@ MOVED = {
     "assessments.attempts.views.offerings": "assessments.students.views.offerings",
     "assessments.attempts.views.requests": "assessments.students.views.requests",
     "assessments.attempts.views.results": "assessments.students.views.results",
+    "assessments.attempts.views.results:certificate": "assessments.students.views.certificates:certificate",
     "assessments.attempts.views.results:pdf_response": "assessments.attempts.downloads:pdf_response",
+    "assessments.attempts.views.results:verify_certificate": (
+        "assessments.students.views.certificates:verify_certificate"
+    ),
     "assessments.attempts.visibility": "assessments.attempts.rules.visibility",
     "assessments.attempts.wording": "assessments.catalog.wording",
     "assessments.attempts.work:REMIND": "assessments.notices.work:REMIND",

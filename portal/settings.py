@@ -44,6 +44,8 @@ SITE_COLOUR = "#" + text("SITE_COLOUR", "0f5e6b").removeprefix("#")
 if not re.fullmatch(r"#[0-9a-fA-F]{6}", SITE_COLOUR):
     raise ImproperlyConfigured("SITE_COLOUR must be six hexadecimal digits, such as 0f5e6b.")
 SUPPORT_EMAIL = text("SUPPORT_EMAIL")
+FONT_DIR = environment.HOME / text("FONT_DIR") if text("FONT_DIR") else None
+SYSTEM_FONT_DIRS = [Path("/usr/local/share/fonts"), Path("/usr/share/fonts"), Path("/System/Library/Fonts")]
 
 INSTALLED_APPS = [
     "portal",

@@ -18,6 +18,7 @@ OPEN_SESSION = Work("attempts.open_session", Lane.URGENT, max_wait=_WAITING)  # 
 FETCH = Work("attempts.fetch", batch=5000, max_wait=timedelta(seconds=30))  # seat, grouped by schedule
 FINISH_SESSION = Work("attempts.finish_session", max_wait=timedelta(seconds=30))  # attempt
 RELEASE = Work("attempts.release")  # offering
+CERTIFY = Work("attempts.certify")  # attempt; `certificates` handles it
 POLL_SESSION = Work("attempts.poll_session", Lane.BULK)  # attempt
 REPORT = Work("attempts.report", Lane.BULK)  # attempt
 DISCOVER = Work("attempts.discover", Lane.BULK)  # user

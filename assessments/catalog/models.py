@@ -134,6 +134,15 @@ class Offering(models.Model):
         validators=[MinValueValidator(Decimal(0)), MaxValueValidator(Decimal(100))],
     )
     gives_certificate = models.BooleanField("certificate for a pass", default=False)
+    certificate_months = models.PositiveSmallIntegerField(
+        "months for which it is valid",
+        null=True,
+        blank=True,
+        validators=[MinValueValidator(1), MaxValueValidator(1200)],
+        help_text="Empty means for good.",
+    )
+    signatory = models.CharField(max_length=100, blank=True, help_text="Whose name stands under it.")
+    signatory_role = models.CharField("signatory's role", max_length=100, blank=True)
 
     attempts_allowed = models.PositiveSmallIntegerField(default=1, validators=[MinValueValidator(1)])
     retake_wait_hours = models.PositiveSmallIntegerField("hours between attempts", default=0)

@@ -1,6 +1,6 @@
 from django.urls import path
 
-from .views import attempts, offerings, results
+from .views import attempts, certificates, offerings, results
 
 urlpatterns = [
     path("", offerings.home, name="home"),
@@ -18,6 +18,8 @@ urlpatterns = [
     path("attempts/<uuid:uuid>/appeal/", attempts.appeal, name="appeal"),
     path("attempts/<uuid:uuid>/report.pdf", results.pdf_report, name="pdf_report"),
     path("attempts/<uuid:uuid>/report/", results.html_report, name="html_report"),
-    path("attempts/<uuid:uuid>/certificate.pdf", results.certificate, name="certificate"),
-    path("certificates/<uuid:code>/", results.verify_certificate, name="verify_certificate"),
+    path("attempts/<uuid:uuid>/certificate.pdf", certificates.certificate, name="certificate"),
+    path("attempts/<uuid:uuid>/certificate/name/", certificates.certificate_name, name="certificate_name"),
+    path("certificates/", certificates.certificates, name="certificates"),
+    path("certificates/<uuid:code>/", certificates.verify_certificate, name="verify_certificate"),
 ]

@@ -98,7 +98,12 @@ def add_attempts(numbers: range, offering: Offering, state: State) -> None:
         created_at="now() + n * interval '1 microsecond'",
     )
     if state == State.GRADED:
-        multiply(Result(max_marks=100, revision=1), numbers, attempt_id="n", marks="mod(n, 101)")
+        multiply(
+            Result(max_marks=100, pass_mark=offering.pass_mark, revision=1),
+            numbers,
+            attempt_id="n",
+            marks="mod(n, 101)",
+        )
 
 
 def sign_in(users: QuerySet[User]) -> list[str]:

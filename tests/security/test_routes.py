@@ -29,6 +29,8 @@ SITE = {
     "accounts/profile/ accounts/data/ accounts/erasure/": SIGNED_IN,
     "attempts/<uuid:uuid>/ attempts/<uuid:uuid>/launch/ attempts/<uuid:uuid>/system-check/": {OWNER},
     "attempts/<uuid:uuid>/appeal/ attempts/<uuid:uuid>/certificate.pdf": {OWNER},
+    "attempts/<uuid:uuid>/certificate/name/": {OWNER},
+    "certificates/": SIGNED_IN,
     "attempts/<uuid:uuid>/report.pdf attempts/<uuid:uuid>/report/": {OWNER},
     "admin/ admin/jsi18n/ admin/password_change/done/": STAFF,
     "logo proxy-check": EVERYONE,

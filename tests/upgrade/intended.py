@@ -13,3 +13,8 @@ STORED = {}
 #: ("shell", "export_results*", "failed@example.org free 1"): lambda row: row | {"status": "under_review"}
 #: ("outside", "mailed", "passed@example.org"): 2
 READ = {}
+
+# This result is released after the upgrade and earns no certificate, so nobody is ever given its address.
+_NEVER_ISSUED = "/certificates/a9be4d92-e8c7-4276-b278-f3422f6bbd8b/"
+READ |= {("public", _NEVER_ISSUED, fact): GONE for fact in ("date", "name", "score", "test", "valid")}
+READ["public", _NEVER_ISSUED, "status"] = 404

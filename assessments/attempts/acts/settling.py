@@ -11,6 +11,7 @@ from integrations.outbox.models import Job
 
 from .. import work
 from ..models import Attempt, Clearance, State
+from . import verdicts
 from .transitions import changing, note
 
 _DERIVED = ["clearance", "needs_review", "released_at", "was_released"]
@@ -33,6 +34,7 @@ def settle(attempt: Attempt, facts: list[Fact] | None = None, *, announce: bool 
         note(attempt, "Cleared: the session ended with no flag.")
     _release(attempt, announce)
     attempt.save(update_fields=[name for name in _DERIVED if getattr(attempt, name) != before[name]])
+    verdicts.follow(attempt, was_shown=bool(before["released_at"]), was_known=before["was_released"])
 
 
 def sitting_of(attempt: Attempt) -> MettlTimes:

@@ -11,6 +11,11 @@ def percentage_of(marks: Decimal | None, out_of: Decimal | None) -> Decimal | No
     return (100 * marks / out_of).quantize(Decimal("0.01"), ROUND_HALF_UP)
 
 
+def verdict_of(percentage: Decimal | None, pass_mark: Decimal | None) -> bool | None:
+    """By the percentage as it is shown, so that nobody reads 60% beside a fail at 60%."""
+    return None if pass_mark is None or percentage is None else percentage >= pass_mark
+
+
 class Result(models.Model):
     """Mettl's marks. Student-facing code gets one only from `visibility.visible_result`."""
 
@@ -22,6 +27,10 @@ class Result(models.Model):
     sections = models.JSONField(default=list)
     answers = models.JSONField(default=list, help_text="Written answers, for staff.")
     revision = models.PositiveIntegerField(default=0, help_text="Goes up each time that the marks change.")
+    pass_mark = models.DecimalField(
+        max_digits=5, decimal_places=2, null=True, help_text="The test's, when the first marks came."
+    )
+    announced = models.CharField(max_length=60, blank=True, help_text="Its summary when it was last shown.")
 
     html_url = models.TextField(blank=True)
     pdf_url = models.TextField(blank=True)
@@ -44,9 +53,12 @@ class Result(models.Model):
 
     @property
     def passed(self) -> bool | None:
-        """By the percentage as it is shown, so that nobody reads 60% beside a fail at 60%."""
-        pass_mark, percentage = self.attempt.offering.pass_mark, self.percentage
-        return None if pass_mark is None or percentage is None else percentage >= pass_mark
+        return verdict_of(self.percentage, self.pass_mark)
+
+    @property
+    def summary(self) -> str:
+        """What a student is told of, if it changes."""
+        return f"{self} {self.passed}"
 
     @property
     def has_pdf(self) -> bool:

@@ -18,7 +18,13 @@ def visible_result(attempt: Attempt) -> Result | None:
     return attempt.result if attempt.released_at else None
 
 
+def is_withdrawn(attempt: Attempt) -> bool:
+    """Asked of a result that was once released."""
+    return not attempt.was_released
+
+
 def certified_result(attempt: Attempt) -> Result | None:
+    """A result that earns a certificate by the test's present terms."""
     result = visible_result(attempt)
     return result if result and result.passed and attempt.offering.gives_certificate else None
 

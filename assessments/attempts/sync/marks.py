@@ -16,7 +16,7 @@ def record_marks(attempt: Attempt, sitting: mettl.Sitting) -> None:
     given = sitting.result
     if given is None or given.total_marks is None:
         return
-    result = getattr(attempt, "result", None) or Result(attempt=attempt)
+    result = getattr(attempt, "result", None) or Result(attempt=attempt, pass_mark=attempt.offering.pass_mark)
     before = str(result) if result.revision else ""
     marks = {
         "marks": _rounded(given.total_marks),

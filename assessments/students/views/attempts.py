@@ -16,9 +16,10 @@ from assessments.attempts import work
 from assessments.attempts.acts import appeals, starting
 from assessments.attempts.models import Attempt, State
 from assessments.attempts.rules.eligibility import Barred, Standing
-from assessments.attempts.rules.visibility import certified_result, visible_result
+from assessments.attempts.rules.visibility import visible_result
 from assessments.attempts.sync.statuses import look_again
 from assessments.catalog.refusals import Refusal
+from assessments.certificates.issuing import certificate_of
 from assessments.proctoring.stages import Stage
 
 from ..forms import AppealForm
@@ -36,6 +37,7 @@ def attempt(request: StudentRequest, uuid: UUID) -> HttpResponse:
     look_again(attempt)
     where = Standing(request.user, attempt.offering)
     progress, result = progress_of(attempt, where), visible_result(attempt)
+    certificate = certificate_of(attempt) if result else None
     awaits_pdf = result and not (result.has_pdf or result.pdf_error or attempt.sealed_at)
     context = {
         "attempt": attempt,
@@ -48,7 +50,7 @@ def attempt(request: StudentRequest, uuid: UUID) -> HttpResponse:
         "is_slow": (timezone.now() - attempt.changed_at).total_seconds() > SLOW_SECONDS,
         "journey": _journey(attempt),
         "can_check_system": _can_check_system(attempt, where),
-        "has_certificate": certified_result(attempt) is not None,
+        "has_certificate": certificate is not None and not certificate.lapse,
         "appeals": attempt.appeals.all() if appeals.was_tried(attempt) else [],
         "may_appeal": appeals.may_appeal(attempt),
     }

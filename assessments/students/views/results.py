@@ -4,20 +4,17 @@ from uuid import UUID
 
 from django.http import (
     Http404,
-    HttpRequest,
     HttpResponse,
     HttpResponseBase,
     HttpResponseRedirect,
 )
-from django.shortcuts import get_object_or_404, render
-from django.views.decorators.cache import never_cache
+from django.shortcuts import render
 from django.views.decorators.http import require_safe
 
-from assessments.attempts.acts.transitions import loaded
 from assessments.attempts.downloads import pdf_response
 from assessments.attempts.models import Result
 from assessments.attempts.rules.eligibility import Standing, standings
-from assessments.attempts.rules.visibility import certified_result, visible_result
+from assessments.attempts.rules.visibility import visible_result
 from assessments.attempts.sync.reports import MISSING
 
 from ..progress import progress_of
@@ -50,30 +47,6 @@ def html_report(request: StudentRequest, uuid: UUID) -> HttpResponse:
     if not result.has_html:
         raise Http404
     return HttpResponseRedirect(result.html_url, headers={"Referrer-Policy": "no-referrer"})
-
-
-@student_page
-@require_safe
-def certificate(request: StudentRequest, uuid: UUID) -> HttpResponse:
-    from assessments.certificates.drawing import (
-        draw,  # Its PDF and font libraries would add 20 MB to every process.
-    )
-
-    if (result := certified_result(own_attempt(request, uuid))) is None:
-        raise Http404
-    headers = {"Content-Disposition": f'inline; filename="{result.attempt.offering.slug}-certificate.pdf"'}
-    return HttpResponse(draw(result), content_type="application/pdf", headers=headers)
-
-
-@never_cache
-@require_safe
-def verify_certificate(request: HttpRequest, code: UUID) -> HttpResponse:
-    attempt = get_object_or_404(loaded(), certificate_code=code, was_released=True)
-    result = visible_result(attempt)  # Turning certificates off later does not undo those that were given.
-    context = {"attempt": attempt, "result": result if result and result.passed else None}
-    response = render(request, "student/verify.html", context)
-    response["X-Robots-Tag"] = "noindex"
-    return response
 
 
 @student_page

@@ -1,0 +1,6 @@
+from django.apps import AppConfig
+
+
+class CertificatesConfig(AppConfig):
+    name = "assessments.certificates"
+    handler_modules = ["issuing", "rejudging", "renewals"]
