@@ -86,7 +86,10 @@ def test_changed_marks_arrive_with_an_identical_callback_or_with_none(world, tol
     assert "9 / 10" in asha.read(attempt)
     assert "from 5 / 10 to 9 / 10" in story(attempt)
     assert b"".join(asha.get(f"/attempts/{attempt.uuid}/report.pdf")) == world.mettl.pdf(*seat_of(attempt))
-    assert len(mails()) == 1
+    assert [m.subject for m in mails()] == [
+        "Your result is ready: Valuation",
+        "Your result has changed: Valuation",
+    ]
 
 
 def test_a_callback_with_invented_marks_changes_nothing(world, settings):

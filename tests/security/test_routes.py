@@ -70,6 +70,7 @@ MODELS = {
     ),
     "catalog/offering": (set(), "add/ repoint/ <pk>/statistics/ <pk>/exam-day/"),
     "attempts/attempt": (set(), "export/ <pk>/report.pdf"),
+    "certificates/certificate": (set(), "<pk>/correct/ <pk>/decline/ <pk>/revoke/ <pk>/reinstate/"),
     "backoffice/review": ({REVIEWER}, "board/ <pk>/decide/ <pk>/answer/"),
     "backoffice/rosterimport": ({MANAGER}, "upload/ template/ <pk>/confirm/"),
     "backoffice/apitoken": ({MANAGER}, "add/"),

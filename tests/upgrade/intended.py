@@ -18,3 +18,6 @@ READ = {}
 _NEVER_ISSUED = "/certificates/a9be4d92-e8c7-4276-b278-f3422f6bbd8b/"
 READ |= {("public", _NEVER_ISSUED, fact): GONE for fact in ("date", "name", "score", "test", "valid")}
 READ["public", _NEVER_ISSUED, "status"] = 404
+
+# A regrade was waiting among the stored events, and a student now hears of one.
+READ["outside", "mailed", "at-the-mark@example.org"] = 1

@@ -10,7 +10,7 @@ class Migration(migrations.Migration):
     initial = True
 
     dependencies = [
-        ("attempts", "0004_result_pass_mark"),
+        ("attempts", "0006_result_pass_mark"),
         migrations.swappable_dependency(settings.AUTH_USER_MODEL),
     ]
 

@@ -60,7 +60,7 @@ def _fields(attempt, passed):
 
 class Migration(migrations.Migration):
     dependencies = [
-        ("attempts", "0004_result_pass_mark"),
+        ("attempts", "0006_result_pass_mark"),
         ("catalog", "0003_certificate_terms"),
         ("certificates", "0001_initial"),
     ]

@@ -5,7 +5,7 @@ from django.db import migrations, models
 
 class Migration(migrations.Migration):
     dependencies = [
-        ("attempts", "0003_setbacks"),
+        ("attempts", "0005_record_holdings"),
     ]
 
     operations = [
