@@ -6,6 +6,7 @@ from django.utils.translation import gettext as _
 from assessments.catalog.refusals import Refusal
 
 from ..models import Appeal, Attempt, State
+from ..rules.impartiality import refuse_own
 from .decisions import give_back
 from .settling import settle
 from .transitions import changing, note
@@ -18,10 +19,17 @@ MAX_LENGTH = 2000
 
 
 def may_appeal(attempt: Attempt) -> bool:
-    if not was_tried(attempt) or attempt.state == State.CANCELLED or attempt.sealed_at:
+    """A void can be contested even after a retake, and however many faults were reported before it."""
+    is_past = attempt.sealed_at and not attempt.is_voided
+    if not was_tried(attempt) or attempt.state == State.CANCELLED or is_past:
         return False
     appeals = list(attempt.appeals.all())
-    return len(appeals) < MAX_APPEALS and all(appeal.answered_at for appeal in appeals)
+    sent = sum(appeal.kind == _kind(attempt) for appeal in appeals)
+    return sent < MAX_APPEALS and all(appeal.answered_at for appeal in appeals)
+
+
+def _kind(attempt: Attempt) -> Appeal.Kind:
+    return Appeal.Kind.CONTEST if attempt.is_voided else Appeal.Kind.FAULT
 
 
 def was_tried(attempt: Attempt) -> bool:
@@ -32,8 +40,7 @@ def appeal(attempt: Attempt, text: str) -> None:
     with changing(attempt) as attempt:
         if not may_appeal(attempt):
             raise Refusal(_("You cannot send another message about this attempt now."))
-        kind = Appeal.Kind.CONTEST if attempt.is_voided else Appeal.Kind.FAULT
-        Appeal.objects.create(attempt=attempt, kind=kind, text=text)
+        Appeal.objects.create(attempt=attempt, kind=_kind(attempt), text=text)
         Attempt.objects.filter(pk=attempt.pk).update(needs_review=True)
         note(
             attempt,
@@ -42,6 +49,7 @@ def appeal(attempt: Attempt, text: str) -> None:
 
 
 def answer(attempt: Attempt, text: str, by: "User", *, return_attempt: bool) -> None:
+    refuse_own(attempt, by)
     with changing(attempt) as attempt:
         if not attempt.appeals.filter(answered_at=None).update(answer=text, answered_at=timezone.now()):
             raise Refusal("This appeal has been answered already.")

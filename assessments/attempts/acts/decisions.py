@@ -13,6 +13,7 @@ from .. import work
 from ..models import NOT_BEGUN, Attempt, Clearance, Hold, State
 from ..rules.allowance import allowance, entitlements_to
 from ..rules.eligibility import is_safely_stored
+from ..rules.impartiality import refuse_own
 from . import holds
 from .settling import settle
 from .transitions import cancel, changing, note
@@ -23,17 +24,16 @@ if TYPE_CHECKING:
 
 def review(attempt: Attempt, decision: str, reason: str, by: "User", seen: Collection[str]) -> None:
     """Clear or void. `seen` are the keys of the flags on the reviewer's page: a later one is not covered."""
+    refuse_own(attempt, by)
     with changing(attempt) as attempt:
         session = attempt.session
         has_ended = attempt.is_over or (session and (session.is_over or session.polled_status == MISSING))
         if attempt.state == State.CANCELLED or not has_ended:
             raise Refusal("There is nothing to decide until the test or its session has ended.")
-        if (
-            decision == Clearance.CLEARED
-            and attempt.hold
-            and not (session or attempt.flags or attempt.is_voided)
-        ):
-            raise Refusal("It is held for an admin, who can lift the hold under Attempts.")
+        if decision == Clearance.CLEARED and not (session or attempt.flags or attempt.is_voided):
+            if attempt.hold:
+                raise Refusal("It is held for an admin, who can lift the hold under Attempts.")
+            raise Refusal("It was neither proctored nor flagged, so there is nothing to clear.")
         verb = "Voided" if decision == Clearance.VOIDED else "Cleared"
         correction = " This corrects an earlier decision." if attempt.decision not in ("", decision) else ""
         attempt.decision, attempt.decision_reason = decision, reason
@@ -48,13 +48,15 @@ def review(attempt: Attempt, decision: str, reason: str, by: "User", seen: Colle
 
 def release(attempt: Attempt, by: "User") -> None:
     """Let the result out ahead of the offering's own rule. It never overrides a hold or a review."""
+    refuse_own(attempt, by)
     with changing(attempt) as attempt:
         if attempt.released_at:
             raise Refusal("Its result is released already.")
         if not attempt.has_begun:
             raise Refusal("It has not begun.")
         if attempt.hold:
-            raise Refusal(f"{attempt.get_hold_display()}, so it is held. Lift the hold first.")
+            reasons = " ".join(f"{hold.label}." for hold in attempt.holds)
+            raise Refusal(f"It is held. {reasons} Lift the hold first.")
         if attempt.is_voided or attempt.clearance == Clearance.PENDING:
             who = "Proctoring" if attempt.session else "A reviewer"
             raise Refusal(f"{who} has not cleared it. Use the review queue.")
@@ -64,8 +66,27 @@ def release(attempt: Attempt, by: "User") -> None:
         settle(attempt)
 
 
+def withdraw(attempt: Attempt, reason: str, by: "User") -> None:
+    """Take back a release. The result waits for another, or for a release date that has yet to come."""
+    refuse_own(attempt, by)
+    with changing(attempt) as attempt:
+        if attempt.withdrawn_at and not attempt.is_release_approved:
+            raise Refusal("Its result is withdrawn already.")
+        if not (attempt.released_at or attempt.is_release_approved):
+            raise Refusal("Its result is not released.")
+        was_shown, attempt.released_at, attempt.is_release_approved = attempt.released_at, None, False
+        if attempt.was_released:
+            attempt.withdrawn_at = timezone.now()
+        attempt.save(update_fields=["released_at", "is_release_approved", "withdrawn_at"])
+        note(attempt, f"The release was withdrawn: {reason}", by)
+        settle(attempt)
+        if was_shown:
+            attempt.user.send_mail("result_withdrawn", attempt=attempt, reason=reason)
+
+
 def lift_hold(attempt: Attempt, by: "User", reasons: Collection[str] | None = None) -> None:
     """Lift these reasons, or else the first. With none left, the result is released as any other is."""
+    refuse_own(attempt, by)
     with changing(attempt) as attempt:
         if not attempt.hold:
             raise Refusal("It is not held.")
@@ -92,6 +113,7 @@ def _late_payer(attempt: Attempt) -> Entitlement | None:
 
 
 def give_back(attempt: Attempt, reason: str, by: "User") -> None:
+    refuse_own(attempt, by)
     with changing(attempt) as attempt:
         if attempt.returned_at or attempt.state == State.CANCELLED:
             raise Refusal("It does not count against the student anyway.")
@@ -104,6 +126,7 @@ def give_back(attempt: Attempt, reason: str, by: "User") -> None:
 
 
 def waive_pdf(attempt: Attempt, by: "User") -> None:
+    refuse_own(attempt, by)
     with changing(attempt) as attempt:
         if not attempt.is_over or is_safely_stored(attempt):
             raise Refusal("It is not waiting for its PDF.")

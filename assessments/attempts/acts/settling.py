@@ -2,6 +2,7 @@
 
 from datetime import datetime
 
+from django.db.models import F, Q
 from django.utils import timezone
 
 from assessments.catalog.models import Offering
@@ -11,10 +12,11 @@ from integrations.outbox.models import Job
 
 from .. import work
 from ..models import Attempt, Clearance, State
+from ..rules.visibility import waits_for_date
 from . import verdicts
 from .transitions import changing, note
 
-_DERIVED = ["clearance", "needs_review", "released_at", "was_released"]
+_DERIVED = ["clearance", "needs_review", "released_at", "was_released", "withdrawn_at"]
 _CLEAR = [Clearance.NOT_NEEDED, Clearance.CLEARED]
 
 
@@ -75,14 +77,19 @@ def _release(attempt: Attempt, announce: bool) -> None:
     elif not attempt.released_at and _is_due(attempt):
         attempt.released_at = timezone.now()
         note(attempt, "The result was released.")
-        if announce and not attempt.was_released:
+        if announce and (attempt.withdrawn_at or not attempt.was_released):
             attempt.user.send_mail("result_ready", attempt=attempt)
-        attempt.was_released = True
+        attempt.was_released, attempt.withdrawn_at = True, None
 
 
 def _is_due(attempt: Attempt) -> bool:
     offering = attempt.offering
-    if attempt.was_released or attempt.is_release_approved or offering.release == Offering.Release.AT_ONCE:
+    if attempt.is_release_approved:
+        return True
+    if attempt.withdrawn_at:
+        if not waits_for_date(attempt):
+            return False
+    elif attempt.was_released or offering.release == Offering.Release.AT_ONCE:
         return True
     if offering.release == Offering.Release.BY_HAND or offering.release_at is None:
         return False
@@ -113,5 +120,6 @@ def release_due(job: Job) -> datetime | None:
 def plan_releases(job: Job) -> None:
     """A release cannot see a result whose grading has yet to commit, so this looks for any left behind."""
     waiting = Attempt.objects.filter(state=State.GRADED, released_at=None, hold="", clearance__in=_CLEAR)
+    waiting = waiting.filter(Q(withdrawn_at=None) | Q(withdrawn_at__lt=F("offering__release_at")))
     offerings = Offering.objects.exclude(release=Offering.Release.BY_HAND)
     work.RELEASE.ensure(offerings.filter(pk__in=waiting.values("offering")).values_list("pk", flat=True))

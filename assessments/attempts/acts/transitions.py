@@ -38,15 +38,15 @@ def changing(attempt: Attempt) -> Iterator[Attempt]:
         yield loaded().get(pk=attempt.pk)
 
 
-def note(attempt: Attempt, text: str, by: "User | None" = None) -> None:
-    Entry.objects.create(attempt=attempt, text=text, by=by)
+def note(attempt: Attempt, text: str, by: "User | None" = None, *, has_marks: bool = False) -> None:
+    Entry.objects.create(attempt=attempt, text=text, by=by, has_marks=has_marks)
 
 
 def move(attempt: Attempt, state: State, text: str, by: "User | None" = None) -> None:
     """Save the attempt in its new state."""
     _enter(attempt, state)
     attempt.save()
-    note(attempt, text, by)
+    note(attempt, text, by, has_marks=state == State.GRADED)
 
 
 def move_all(attempts: list[Attempt], state: State, text: str, fields: list[str]) -> None:

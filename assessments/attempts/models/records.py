@@ -15,6 +15,7 @@ class Entry(models.Model):
     at = models.DateTimeField(default=timezone.now)
     text = models.TextField()
     by = models.ForeignKey(settings.AUTH_USER_MODEL, models.SET_NULL, null=True, related_name="+")
+    has_marks = models.BooleanField(default=False, db_default=False, help_text="Reviewers do not see it.")
 
     class Meta:
         ordering = ["pk"]

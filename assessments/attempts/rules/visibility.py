@@ -19,8 +19,15 @@ def visible_result(attempt: Attempt) -> Result | None:
 
 
 def is_withdrawn(attempt: Attempt) -> bool:
-    """Asked of a result that was once released."""
-    return not attempt.was_released
+    return attempt.withdrawn_at is not None
+
+
+def waits_for_date(attempt: Attempt) -> bool:
+    """Whether its test's date releases it. One that was withdrawn after that date waits for an admin."""
+    offering = attempt.offering
+    if offering.release != Offering.Release.ON_DATE or offering.release_at is None:
+        return False
+    return attempt.withdrawn_at is None or attempt.withdrawn_at < offering.release_at
 
 
 def certified_result(attempt: Attempt) -> Result | None:
@@ -69,6 +76,10 @@ def why_withheld(attempt: Attempt) -> tuple[str, str]:
         return _("Awaiting marks"), _("Your answers are in. We will email you when your result is ready.")
     if attempt.is_unsettled:
         return _("Finished"), _("We are confirming your proctoring session. This usually takes a moment.")
-    if offering.release == Offering.Release.ON_DATE and offering.release_at:
+    if offering.release_at and waits_for_date(attempt):
         return _("Result not released yet"), _("Results are released on %s.") % when(offering.release_at)
+    if is_withdrawn(attempt):
+        return _("Result withdrawn"), _(
+            "Our staff have withdrawn this result. We will email you when it is released again."
+        )
     return _("Result not released yet"), _("We will email you when results are released.")

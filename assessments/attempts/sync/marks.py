@@ -46,7 +46,7 @@ def record_marks(attempt: Attempt, sitting: mettl.Sitting) -> None:
     if attempt.state != State.GRADED:
         move(attempt, State.GRADED, f"Graded: {result}.")
     elif is_new:
-        note(attempt, f"Mettl changed the marks from {before} to {result}.")
+        note(attempt, f"Mettl changed the marks from {before} to {result}.", has_marks=True)
 
 
 def _rounded(value: Decimal | None) -> Decimal | None:

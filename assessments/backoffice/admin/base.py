@@ -95,7 +95,12 @@ class PortalAdmin(AdminWithPages[M]):
         return str(row)
 
     def confirm(
-        self, request: HttpRequest, rows: QuerySet[M], form_class: type[forms.Form], title: str, intro: str
+        self,
+        request: HttpRequest,
+        rows: QuerySet[M],
+        form_class: Callable[[Any], forms.Form],
+        title: str,
+        intro: str,
     ) -> Any:
         """For an action that asks first. Returns the page that asks, or the form once it is valid.
 

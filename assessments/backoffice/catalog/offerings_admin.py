@@ -109,8 +109,8 @@ class OfferingAdmin(AuditedAdmin[Offering]):
         return self.done(request, f"The worker is pointing {publishing.repoint()} schedules at this site.")
 
     @page("<int:pk>/statistics/", "Statistics", needs="attempts.view_attempt")
-    def statistics(self, request: HttpRequest, offering: Offering) -> HttpResponse:
-        figures = statistics_of(offering)
+    def statistics(self, request: StaffRequest, offering: Offering) -> HttpResponse:
+        figures = statistics_of(offering, request.user)
         tops = {
             "funnel_top": max(1, *figures.funnel.values()),
             "histogram_top": max(1, *figures.histogram.values()),

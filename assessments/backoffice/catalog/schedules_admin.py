@@ -7,6 +7,7 @@ from django.utils import timezone
 from django.utils.text import slugify
 
 from assessments.attempts import work as attempts_work
+from assessments.attempts.rules.impartiality import OWN, addresses_of
 from assessments.attempts.sync import retakes
 from assessments.catalog.mirror import store_schedule
 from assessments.catalog.models import Offering, Schedule
@@ -17,7 +18,7 @@ from integrations.mettl import MAX_PAGE
 from integrations.mettl import catalog as mettl
 from integrations.vendors import mettl_client
 
-from ..admin.base import ReadOnlyAdmin
+from ..admin.base import ReadOnlyAdmin, StaffRequest
 from ..admin.filters import conditions_filter
 from ..admin.pages import page
 from ..admin.pagination import page_number
@@ -81,12 +82,12 @@ class ScheduleAdmin(ReadOnlyAdmin[Schedule]):
         return self.render(request, "schedules", "Schedules at Mettl", form=form, asked=asked, found=rows)
 
     @page("person/", "Look a person up", needs=SEES_MARKS)
-    def person(self, request: HttpRequest) -> HttpResponse:
+    def person(self, request: StaffRequest) -> HttpResponse:
         form, found = LookupForm(request.POST or None), []
         form.send(lambda: found.extend(mettl_client().instances(form.cleaned_data["email"])))
-        return self.render(
-            request, "person", "A person's tests at Mettl", form=form, found=found, submit="Look up"
-        )
+        is_own = form.is_valid() and form.cleaned_data["email"].lower() in addresses_of(request.user)
+        title = "A person's tests at Mettl"
+        return self.render(request, "person", title, form=form, found=found, is_own=is_own, submit="Look up")
 
     @page("<int:pk>/publish/", "Publish", needs="catalog.add_offering")
     def publish(self, request: HttpRequest, schedule: Schedule) -> HttpResponse:
@@ -122,12 +123,12 @@ class ScheduleAdmin(ReadOnlyAdmin[Schedule]):
         )
 
     @page("<int:pk>/candidates/", "Candidates at Mettl", needs=SEES_MARKS)
-    def candidates(self, request: HttpRequest, schedule: Schedule) -> HttpResponse:
+    def candidates(self, request: StaffRequest, schedule: Schedule) -> HttpResponse:
         number = page_number(request)
         found, more = mettl_client().candidate_page(schedule.access_key, (number - 1) * MAX_PAGE)
-        title = f"Candidates of {schedule}"
+        title, own = f"Candidates of {schedule}", addresses_of(request.user)
         return self.render(
-            request, "candidates", title, schedule=schedule, found=found, number=number, more=more
+            request, "candidates", title, schedule=schedule, found=found, number=number, more=more, own=own
         )
 
     @page("<int:pk>/pull/", "Pull all results", post=True)
@@ -140,8 +141,10 @@ class ScheduleAdmin(ReadOnlyAdmin[Schedule]):
         return self.done(request, "The worker is pulling every result of this schedule.", schedule)
 
     @page("<int:pk>/delete-report/", "Delete a report", needs="attempts.delete_attempt")
-    def delete_report(self, request: HttpRequest, schedule: Schedule) -> HttpResponse:
+    def delete_report(self, request: StaffRequest, schedule: Schedule) -> HttpResponse:
         form = DeleteReportForm(request.POST or None, initial={"email": request.GET.get("email")})
+        if form.is_valid() and form.cleaned_data["email"].lower() in addresses_of(request.user):
+            form.add_error("email", OWN)
         if form.send(lambda: retakes.delete_report_of(schedule, form.cleaned_data["email"].lower())):
             self.log_change(request, schedule, "Deleted a report at Mettl.")
             return self.done(request, "The report was deleted at Mettl.", schedule)

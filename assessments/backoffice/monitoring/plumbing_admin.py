@@ -1,9 +1,13 @@
 """Stored events, owed work and counters."""
 
+from typing import Any
+
 from django.contrib import admin
 from django.db.models import Q, QuerySet
 from django.http import HttpRequest
 
+from assessments.attempts.rules.impartiality import addresses_of
+from assessments.proctoring.models import Session
 from integrations.inbox import processing
 from integrations.inbox.models import Event
 from integrations.outbox import work
@@ -24,8 +28,13 @@ class EventAdmin(ReadOnlyAdmin[Event]):
     search_help_text = "A whole address, or ExamUnit's candidate id."
     address_field = "subject"
     ordering = ["-pk"]
-    exclude = ["identity"]
     actions = ["replay"]
+
+    def get_exclude(self, request: Any, obj: Event | None = None) -> list[str]:
+        """A body may hold marks or a proctor's remarks, so it is not for the person whom it is about."""
+        sessions = Session.objects.filter(user=request.user).values_list("candidate_id", flat=True)
+        is_own = obj and obj.subject in {*addresses_of(request.user), *map(str, sessions)}
+        return ["identity", "body"] if is_own else ["identity"]
 
     @admin.display(boolean=True)
     def processed(self, event: Event) -> bool | None:

@@ -2,7 +2,7 @@
 
 from collections.abc import Iterator
 from datetime import date, datetime
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 from django.db.models import OuterRef, Q, Subquery, Value
 from django.db.models.functions import Coalesce, NullIf
@@ -14,6 +14,9 @@ from assessments.catalog.models import Offering
 from assessments.entitlements.models import Entitlement
 
 from .walking import walk
+
+if TYPE_CHECKING:
+    from portal.accounts.models import User
 
 COLUMNS = [
     *("email", "first_name", "last_name", "test", "attempt", "status"),
@@ -30,8 +33,12 @@ def result_rows(
     since: date | None = None,
     until: date | None = None,
     include_held: bool = False,
+    viewer: "User | None" = None,
 ) -> Iterator[list[Any]]:
-    """The header, then the rows. Marks that the student cannot see are left empty unless `include_held`."""
+    """The header, then the rows. Marks that the student cannot see are left empty unless `include_held`.
+
+    The `viewer` is a student like any other to their own attempts.
+    """
     covers = Q(offering=OuterRef("offering")) | Q(plan__offerings=OuterRef("offering"))
     cohorts = Entitlement.objects.filter(covers, user=OuterRef("user")).exclude(cohort="").order_by("-pk")
     attempts = Attempt.objects.exclude(state=State.CANCELLED).annotate(
@@ -52,7 +59,8 @@ def result_rows(
     yield COLUMNS
     attempt: Any  # With its annotations.
     for attempt in walk(attempts.defer("result__sections", "result__answers")):
-        result = getattr(attempt, "result", None) if include_held else visible_result(attempt)
+        is_own = attempt.user == viewer
+        result = getattr(attempt, "result", None) if include_held and not is_own else visible_result(attempt)
         marks: list[Any] = [None] * 5
         if result:
             passed = {True: "yes", False: "no", None: None}[result.passed]

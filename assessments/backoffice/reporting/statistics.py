@@ -5,17 +5,22 @@ from collections.abc import Iterator
 from dataclasses import dataclass
 from decimal import Decimal
 from itertools import groupby
+from typing import TYPE_CHECKING
 
 from django.contrib.auth import get_user_model
 
 from assessments.attempts.models import OVER, Clearance, Result, State
 from assessments.attempts.models.result import percentage_of
 from assessments.attempts.rules.allowance import covering
+from assessments.attempts.rules.impartiality import withheld_from
 from assessments.attempts.rules.visibility import best_or_latest
 from assessments.catalog.models import Offering
 from assessments.entitlements.models import Entitlement
 
 from .walking import walk
+
+if TYPE_CHECKING:
+    from portal.accounts.models import User
 
 
 @dataclass
@@ -25,12 +30,12 @@ class Statistics:
     sections: list[tuple[str, Decimal, Decimal | None]]  # Name, average marks, and percentage.
 
 
-def statistics_of(offering: Offering) -> Statistics:
+def statistics_of(offering: Offering, viewer: "User | None" = None) -> Statistics:
     bands, passed = [0] * 10, 0
     scored: dict[str, Decimal] = defaultdict(Decimal)
     out_of: dict[str, Decimal] = defaultdict(Decimal)
     sitters: dict[str, int] = defaultdict(int)
-    for result in _counting_results(offering):
+    for result in _counting_results(offering, viewer):
         passed += bool(result.passed)
         if result.percentage is not None:
             bands[min(9, max(0, int(result.percentage // 10)))] += 1
@@ -65,12 +70,14 @@ def _students(offering: Offering, *states: State) -> int:
     return offering.attempts.filter(state__in=states).values("user").distinct().count()
 
 
-def _counting_results(offering: Offering) -> Iterator[Result]:
+def _counting_results(offering: Offering, viewer: "User | None") -> Iterator[Result]:
     """Those that only wait for their release are in, so that an admin can look before releasing."""
     clear = [Clearance.NOT_NEEDED, Clearance.CLEARED]
     attempts = offering.attempts.filter(state=State.GRADED, hold="", clearance__in=clear).select_related(
         "result"
     )
+    if viewer:
+        attempts = attempts.exclude(withheld_from(viewer))
     for _, own in groupby(walk(attempts, by="user_id"), lambda attempt: attempt.user_id):
         if result := best_or_latest(offering, [attempt.result for attempt in own]):
             yield result

@@ -1,3 +1,4 @@
+from functools import partial
 from typing import Any
 
 from django import forms
@@ -6,24 +7,21 @@ from django.db.models import QuerySet
 from django.http import Http404, HttpRequest, HttpResponse, HttpResponseBase
 from django.shortcuts import redirect
 
-from assessments.attempts import work as attempts_work
 from assessments.attempts.acts import decisions
-from assessments.attempts.acts.settling import open_flags
 from assessments.attempts.downloads import pdf_response
-from assessments.attempts.models import Attempt
+from assessments.attempts.models import Attempt, Hold
+from assessments.attempts.rules.impartiality import refuse_own
 from assessments.attempts.rules.obstacles import advice_on
-from assessments.attempts.rules.visibility import status_of
 from assessments.attempts.sync import registration
 from assessments.catalog.models import Offering
-from integrations.outbox.models import Job
 
-from ..admin.base import DetailAdmin, ReasonForm
+from ..admin.base import ReasonForm, StaffRequest
 from ..admin.filters import conditions_filter
 from ..admin.pages import page
 from ..monitoring.attention import TROUBLES
 from ..reporting.exports import result_rows
 from ..reporting.spreadsheets import download
-from .timeline import picture_of, timeline_of
+from .story import YOURS, StoryAdmin
 
 
 class ExportForm(forms.Form):
@@ -35,70 +33,76 @@ class ExportForm(forms.Form):
     format = forms.ChoiceField(choices=[("csv", "CSV"), ("xlsx", "Excel (xlsx)")])
 
 
-def story_of(attempt: Attempt) -> dict[str, Any]:
-    """What an attempt's page shows to admins and reviewers alike."""
-    kinds = [
-        attempts_work.CLEAR,
-        attempts_work.OPEN_SESSION,
-        attempts_work.FINISH_SESSION,
-        attempts_work.REPORT,
-    ]
-    owed = Job.objects.filter(kind__in=[work.kind for work in kinds], key=str(attempt.pk))
-    owed |= attempts_work.FETCH.jobs(attempt.seat_id) | attempts_work.REGISTER.jobs(attempt.seat.schedule_id)
-    return {
-        "attempt": attempt,
-        "status": status_of(attempt).replace("_", " "),
-        "open_flags": open_flags(attempt),
-        "advice": advice_on(attempt),
-        "timeline": timeline_of(attempt),
-        "picture": picture_of(attempt),
-        "failing": owed.exclude(last_error=""),
-    }
+class LiftForm(forms.Form):
+    """Where there is more than one reason, the admin chooses."""
+
+    def __init__(self, data: Any, holds: list[Hold]) -> None:
+        super().__init__(data)
+        if len(holds) > 1:
+            self.fields["reasons"] = forms.MultipleChoiceField(
+                label="Lift",
+                choices=[(hold, hold.label) for hold in holds],
+                widget=forms.CheckboxSelectMultiple,
+            )
 
 
 @admin.register(Attempt)
-class AttemptAdmin(DetailAdmin[Attempt]):
+class AttemptAdmin(StoryAdmin[Attempt]):
     list_display = ["user", "offering", "state", "marks", "released", "why"]
     list_filter = [conditions_filter("trouble", TROUBLES), "state", "offering", "clearance"]
     list_select_related = ["user", "result"]
     search_fields = ["user__email", "student_name"]
     address_field = "user__email"
-    actions = ["refresh", "retry", "release", "lift_hold", "give_back", "waive_pdf"]
+    actions = ["refresh", "retry", "release", "withdraw", "lift_hold", "give_back", "waive_pdf"]
 
     def get_ordering(self, request: HttpRequest) -> list[Any]:
         """The newest first. By id, PostgreSQL would walk past every later test's attempts to find one's."""
         return ["-created_at" if "offering__id__exact" in request.GET else "-pk"]
 
     def get_queryset(self, request: HttpRequest) -> QuerySet[Attempt]:
-        return super().get_queryset(request).prefetch_related("offering")
+        return super().get_queryset(request).prefetch_related("offering", "holdings")
 
-    def marks(self, attempt: Attempt) -> str:
-        return str(getattr(attempt, "result", ""))
+    def facts_of(self, attempt: Attempt) -> object:
+        revision = attempt.result.revision if hasattr(attempt, "result") else None
+        dates = [attempt.released_at, attempt.withdrawn_at, attempt.returned_at]
+        return [attempt.state, attempt.clearance, attempt.holds, revision, *dates]
+
+    def line_of(self, attempt: Attempt) -> str:
+        status = "Voided" if attempt.is_voided else attempt.get_state_display()
+        return f"{attempt} ({f'{status}. {self.why(attempt)}'.rstrip('. ')})"
+
+    def marks(self, attempt: Any) -> str:
+        return "" if attempt.is_own and not attempt.released_at else str(getattr(attempt, "result", ""))
 
     @admin.display(boolean=True)
     def released(self, attempt: Attempt) -> bool | None:
         return bool(attempt.released_at) if attempt.is_over else None
 
     @admin.display(description="Note")
-    def why(self, attempt: Attempt) -> str:
+    def why(self, attempt: Any) -> str:
+        if attempt.is_own:
+            return YOURS
         if advice := advice_on(attempt):
             return f"{advice.for_staff} {attempt.problem}".strip()
-        return attempt.problem or attempt.get_hold_display() or ("To review" if attempt.needs_review else "")
+        notes = [f"{hold.label}." for hold in attempt.holds]
+        notes += ["Withdrawn."] * bool(attempt.withdrawn_at) + ["To review."] * attempt.needs_review
+        return " ".join([attempt.problem, *notes]).strip()
 
     def detail(self, request: HttpRequest, attempt: Attempt) -> HttpResponse:
         actions = [(name, label) for _, name, label in self.get_actions(request).values()]
-        return self.render(request, "attempt", str(attempt), actions=actions, **story_of(attempt))
+        return self.story(request, "attempt", attempt, actions=actions)
 
     @page("export/", "Export results", needs="view")
-    def export(self, request: HttpRequest) -> HttpResponseBase:
+    def export(self, request: StaffRequest) -> HttpResponseBase:
         form = ExportForm(request.POST or None)
         if form.is_valid():
             format = form.cleaned_data.pop("format")
-            return download("results", result_rows(**form.cleaned_data), format)
+            return download("results", result_rows(**form.cleaned_data, viewer=request.user), format)
         return self.render(request, "form", "Export results", form=form, submit="Download")
 
     @page("<int:pk>/report.pdf", needs="view")
-    def pdf(self, request: HttpRequest, attempt: Attempt) -> HttpResponseBase:
+    def pdf(self, request: StaffRequest, attempt: Attempt) -> HttpResponseBase:
+        refuse_own(attempt, request.user)
         if not hasattr(attempt, "result"):
             raise Http404
         try:
@@ -118,12 +122,39 @@ class AttemptAdmin(DetailAdmin[Attempt]):
         self.apply(request, rows, lambda row: registration.retry(row, request.user), "Being registered")
 
     @admin.action(description="Release the result", permissions=["change"])
-    def release(self, request: Any, rows: QuerySet[Attempt]) -> None:
+    def release(self, request: Any, rows: QuerySet[Attempt]) -> HttpResponse | None:
+        intro = "Each student is mailed, and sees their marks. Those held or not cleared are left out."
+        if withdrawn := rows.exclude(withdrawn_at=None).count():
+            intro += f" Results that had been withdrawn, and are released again: {withdrawn}."
+        form = self.confirm(request, rows, forms.Form, "Release", intro)
+        if not isinstance(form, forms.Form):
+            return form
         self.apply(request, rows, lambda row: decisions.release(row, request.user), "Released")
+        return None
 
-    @admin.action(description="Lift the hold", permissions=["change"])
-    def lift_hold(self, request: Any, rows: QuerySet[Attempt]) -> None:
-        self.apply(request, rows, lambda row: decisions.lift_hold(row, request.user), "Lifted")
+    @admin.action(description="Withdraw the result", permissions=["change"])
+    def withdraw(self, request: Any, rows: QuerySet[Attempt]) -> HttpResponse | None:
+        intro = (
+            "Its marks, report and certificate are hidden until you release it again, or until a release "
+            "date that has yet to come. Each student is mailed your reason."
+        )
+        form = self.confirm(request, rows, ReasonForm, "Withdraw", intro)
+        if not isinstance(form, ReasonForm):
+            return form
+        reason = form.cleaned_data["reason"]
+        self.apply(request, rows, lambda row: decisions.withdraw(row, reason, request.user), "Withdrawn")
+        return None
+
+    @admin.action(description="Lift a hold", permissions=["change"])
+    def lift_hold(self, request: Any, rows: QuerySet[Attempt]) -> HttpResponse | None:
+        holds = sorted({hold for row in rows for hold in row.holds})
+        intro = "A result with no hold left is released when any other would be."
+        form = self.confirm(request, rows, partial(LiftForm, holds=holds), "Lift", intro)
+        if not isinstance(form, LiftForm):
+            return form
+        reasons = form.cleaned_data.get("reasons", holds)
+        self.apply(request, rows, lambda row: decisions.lift_hold(row, request.user, reasons), "Lifted")
+        return None
 
     @admin.action(description="Give the attempt back", permissions=["change"])
     def give_back(self, request: Any, rows: QuerySet[Attempt]) -> HttpResponse | None:

@@ -1,19 +1,21 @@
 from typing import Any
 
 from django import forms
-from django.contrib import admin
+from django.contrib import admin, messages
 from django.db.models import Exists, OuterRef, Q, QuerySet
 from django.http import HttpRequest, HttpResponse
 
 from assessments.attempts.acts import appeals, decisions
 from assessments.attempts.acts.settling import open_flags
-from assessments.attempts.models import Appeal, Clearance
+from assessments.attempts.acts.transitions import changing
+from assessments.attempts.models import Appeal, Attempt, Clearance
 
-from ..admin.base import DetailAdmin, StaffRequest
+from ..admin import shown
+from ..admin.base import StaffRequest
 from ..admin.pages import page
 from ..exams.board import board
 from ..models import Review
-from .attempts_admin import story_of
+from .story import SEES_MARKS, YOURS, StoryAdmin
 
 MAY_REVIEW = "attempts.review_attempt"
 
@@ -51,7 +53,7 @@ class QueueFilter(admin.SimpleListFilter):
 
 
 @admin.register(Review)
-class ReviewAdmin(DetailAdmin[Review]):
+class ReviewAdmin(StoryAdmin[Review]):
     list_display = ["user", "offering", "why", "clearance", "finished_at"]
     list_filter = [QueueFilter, "offering"]
     list_select_related = ["user", "session", "offering"]
@@ -60,12 +62,24 @@ class ReviewAdmin(DetailAdmin[Review]):
     ordering = ["pk"]
 
     def get_queryset(self, request: HttpRequest) -> QuerySet[Review]:
+        """Reviewers reach those that there is a reason to review. Whoever sees all attempts can void any."""
         appealed = Appeal.objects.filter(attempt=OuterRef("pk"))
-        reviewable = Q(session__isnull=False) | ~Q(hold="") | ~Q(flags=[]) | Exists(appealed)
-        attempts = super().get_queryset(request).filter(reviewable)
+        reviewable = (
+            Q(session__isnull=False) | ~Q(hold="") | ~Q(flags=[]) | ~Q(decision="") | Exists(appealed)
+        )
+        attempts = (
+            super().get_queryset(request).filter(Q() if request.user.has_perm(SEES_MARKS) else reviewable)
+        )
         return attempts.annotate(has_open_appeal=Exists(appealed.filter(answered_at=None)))
 
+    def facts_of(self, attempt: Attempt) -> object:
+        """Not its flags: a decision names those that it saw, and a later one sends it back to the queue."""
+        appeals = list(attempt.appeals.values_list("pk", "answered_at"))
+        return [attempt.decision, attempt.decision_reason, attempt.reopened_at, attempt.returned_at, appeals]
+
     def why(self, attempt: Any) -> str:
+        if attempt.is_own:
+            return YOURS
         reasons = [flag["text"] for flag in open_flags(attempt)] + [
             "The student wrote to us."
         ] * attempt.has_open_appeal
@@ -73,7 +87,18 @@ class ReviewAdmin(DetailAdmin[Review]):
 
     def detail(self, request: HttpRequest, attempt: Review, **forms: forms.Form) -> HttpResponse:
         blank = {"decision_form": DecisionForm(), "answer_form": AnswerForm()}
-        return self.render(request, "review", str(attempt), **story_of(attempt), **blank | forms)
+        return self.story(
+            request, "review", attempt, shown=shown.digest(self.facts_of(attempt)), **blank | forms
+        )
+
+    def _is_stale(self, request: HttpRequest, attempt: Attempt) -> bool:
+        if is_stale := shown.is_stale(request, self.facts_of(attempt)):
+            self.message_user(request, shown.STALE, messages.WARNING)
+        return is_stale
+
+    def _again(self, request: HttpRequest, attempt: Review, **forms: forms.Form) -> HttpResponse:
+        """The page as it is now, with what the reviewer wrote."""
+        return self.detail(request, self.get_queryset(request).get(pk=attempt.pk), **forms)
 
     @page("board/", "Live board", needs="view")
     def live_board(self, request: HttpRequest) -> HttpResponse:
@@ -81,15 +106,19 @@ class ReviewAdmin(DetailAdmin[Review]):
 
     @page("<int:pk>/decide/", needs=MAY_REVIEW, post=True)
     def decide(self, request: StaffRequest, attempt: Review) -> HttpResponse:
-        if not (form := DecisionForm(request.POST)).is_valid():
-            return self.detail(request, attempt, decision_form=form)
-        decisions.review(attempt, by=request.user, seen=request.POST.getlist("seen"), **form.cleaned_data)
+        form = DecisionForm(request.POST)
+        with changing(attempt) as present:
+            if self._is_stale(request, present) or not form.is_valid():
+                return self._again(request, attempt, decision_form=form)
+            decisions.review(present, by=request.user, seen=request.POST.getlist("seen"), **form.cleaned_data)
         return self.done(request, "Your decision is recorded, and the student is being mailed.", attempt)
 
     @page("<int:pk>/answer/", needs=MAY_REVIEW, post=True)
     def answer(self, request: StaffRequest, attempt: Review) -> HttpResponse:
-        if not (form := AnswerForm(request.POST)).is_valid():
-            return self.detail(request, attempt, answer_form=form)
-        data = form.cleaned_data
-        appeals.answer(attempt, data["answer"], request.user, return_attempt=data["return_attempt"])
+        form = AnswerForm(request.POST)
+        with changing(attempt) as present:
+            if self._is_stale(request, present) or not form.is_valid():
+                return self._again(request, attempt, answer_form=form)
+            data = form.cleaned_data
+            appeals.answer(present, data["answer"], request.user, return_attempt=data["return_attempt"])
         return self.done(request, "Your answer is being mailed to the student.", attempt)

@@ -32,8 +32,9 @@ class Picture(NamedTuple):
     streams: dict[str, list[Stretch]]
 
 
-def timeline_of(attempt: Attempt) -> list[Moment]:
-    moments = [Moment(e.at, str(e.by or "Portal"), e.text) for e in attempt.timeline.select_related("by")]
+def timeline_of(attempt: Attempt, *, with_marks: bool = True) -> list[Moment]:
+    entries = attempt.timeline.select_related("by")
+    moments = [Moment(e.at, str(e.by or "Portal"), e.text) for e in entries if with_marks or not e.has_marks]
     for at, text in [(attempt.started_at, "The clock started"), (attempt.finished_at, "The clock stopped")]:
         if at:
             moments.append(Moment(at, "Mettl", text))
