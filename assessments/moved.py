@@ -38,6 +38,8 @@ MOVED = {
     "assessments.attempts.retakes": "assessments.attempts.sync.retakes",
     "assessments.attempts.settling": "assessments.attempts.acts.settling",
     "assessments.attempts.starting": "assessments.attempts.acts.starting",
+    "assessments.attempts.starting:EXTRA_TIME": "assessments.attempts.acts.renewing:EXTRA_TIME",
+    "assessments.attempts.starting:can_register_anew": "assessments.attempts.rules.drift:can_register_anew",
     "assessments.attempts.templatetags": "assessments.students.templatetags",
     "assessments.attempts.templatetags.portal": "assessments.students.templatetags.portal",
     "assessments.attempts.templatetags.portal:span": "assessments.catalog.wording:span",

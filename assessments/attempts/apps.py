@@ -10,6 +10,7 @@ class AttemptsConfig(AppConfig):
         "sync.discovery",
         "sync.fetching",
         "sync.proctored",
+        "sync.rechecking",
         "sync.registration",
         "sync.reports",
         "sync.retakes",

@@ -21,6 +21,7 @@ RELEASE = Work("attempts.release")  # offering
 CERTIFY = Work("attempts.certify")  # attempt; `certificates` handles it
 POLL_SESSION = Work("attempts.poll_session", Lane.BULK)  # attempt
 REPORT = Work("attempts.report", Lane.BULK)  # attempt
+RECHECK_STUDENT = Work("attempts.recheck_student")  # user
 DISCOVER = Work("attempts.discover", Lane.BULK)  # user
 SWEEP = Work("attempts.sweep", Lane.BULK)  # schedule
 PLAN_SWEEPS = Work("attempts.plan_sweeps", Lane.BULK, every=timedelta(minutes=5))

@@ -16,6 +16,7 @@ from .syncing import DELETED_CODES, Reading
 
 SYNCED = "catalog:synced"
 THOROUGHLY_SYNCED = "catalog:thoroughly-synced"
+_ATTEMPTS_REST_ON = ("status", "by_invitation", "settings")
 
 
 def sync_catalog(*, thorough: bool = True) -> tuple[int, int]:
@@ -55,7 +56,11 @@ def store_assessment(assessment: mettl.Assessment) -> Assessment:
         "shows_report_on_exit": assessment.show_report_to_candidate_on_exit,
         "is_deleted": False,
     }
-    return Assessment.objects.update_or_create(id=assessment.id, defaults=fields)[0]
+    before = Assessment.objects.filter(id=assessment.id).values("sections", "registration_fields").first()
+    stored, _ = Assessment.objects.update_or_create(id=assessment.id, defaults=fields)
+    if before and any(fields[name] != value for name, value in before.items()):
+        work.RECHECK.owe_all(stored.schedules.values_list("pk", flat=True))
+    return stored
 
 
 def store_schedule(assessment_id: int, schedule: mettl.Schedule, read_at: datetime) -> Schedule:
@@ -70,7 +75,9 @@ def store_schedule(assessment_id: int, schedule: mettl.Schedule, read_at: dateti
     }
     stored, _ = Schedule.objects.get_or_create(access_key=schedule.access_key, defaults=fields)
     # A slow sync must not undo an edit that was made meanwhile.
-    Schedule.objects.filter(pk=stored.pk, read_at__lt=read_at).update(**fields)
+    is_newer = Schedule.objects.filter(pk=stored.pk, read_at__lt=read_at).update(**fields)
+    if is_newer and any(fields[name] != getattr(stored, name) for name in _ATTEMPTS_REST_ON):
+        work.RECHECK.owe(stored.pk)
     return stored
 
 

@@ -5,3 +5,5 @@ from integrations.outbox.work import Work
 
 SYNC = Work("catalog.sync", Lane.BULK, every=timedelta(minutes=15), max_wait=timedelta(minutes=5))
 CONFIGURE = Work("catalog.configure")  # Keyed by schedule.
+#: What the schedule's waiting attempts rest on has changed. Keyed by schedule, and handled in `attempts`.
+RECHECK = Work("catalog.recheck", Lane.BULK)

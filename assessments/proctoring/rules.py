@@ -1,7 +1,7 @@
-"""The rules of a proctored sitting. An exam keeps a copy, so no edit changes an open attempt's."""
+"""The rules of a proctored sitting. An exam keeps a copy, so no edit changes one that has begun."""
 
 import hashlib
-from dataclasses import asdict, dataclass, fields
+from dataclasses import asdict, dataclass, fields, replace
 from typing import Self
 
 from django.utils.translation import gettext as _
@@ -30,6 +30,11 @@ class Rules:
     @property
     def digest(self) -> str:
         return hashlib.sha256(str(asdict(self)).encode()).hexdigest()[:32]
+
+    @property
+    def for_students(self) -> Self:
+        """Without those that only staff see."""
+        return replace(self, always_review=False, max_gap_seconds=0, mail_invitations=False)
 
     @property
     def is_live(self) -> bool:

@@ -5,7 +5,9 @@ from enum import StrEnum, auto
 
 from django.utils.translation import gettext as _
 
+from assessments.attempts.acts.renewing import OUTDATED
 from assessments.attempts.models import NO_SESSION, Attempt, State
+from assessments.attempts.rules import details
 from assessments.attempts.rules.bars import Bar
 from assessments.attempts.rules.eligibility import Standing, can_start_afresh
 from assessments.attempts.rules.obstacles import advice_on
@@ -67,6 +69,9 @@ def progress_of(attempt: Attempt, standing: Standing) -> Progress:
     if barred.code == Bar.NOT_READY:
         return Progress(Step.PREPARING, _("Getting your test ready"), _("This page moves on by itself."))
     if barred.code == Bar.SESSION_OVER and can_start_afresh(attempt):
+        if missing := details.missing(standing.user, attempt.seat.schedule.assessment):
+            text = _("These details are missing: %s.") % ", ".join(missing)
+            return Progress(Step.BLOCKED, _("We could not register you"), text)
         return Progress(
             Step.LAUNCH, _("Your test is ready"), _("Your last session closed. We will open a new one.")
         )
@@ -94,6 +99,7 @@ def _obstructed(attempt: Attempt, standing: Standing) -> Progress | None:
 def _cancellation(attempt: Attempt) -> str:
     reason = {
         "revoked": _("Your access to this test was withdrawn."),
+        OUTDATED: _("Your registration is out of date, and we could not renew it. See the test's page."),
         "E005": _("Your earlier attempt is in progress again, so a new one cannot begin."),
     }.get(attempt.problem_code, "")
     return " ".join([reason, _("No attempt was used.")]).strip()

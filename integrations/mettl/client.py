@@ -29,9 +29,11 @@ class Registrant:
     fields: Mapping[str, str]
     context: str = ""
     extra_minutes: int = 0
+    had_extra_time: bool = False  # Then none is sent as 0, or Mettl might keep what it has.
 
     def options(self) -> dict[str, str]:
-        extra = {"compensatory_time": str(self.extra_minutes)} if self.extra_minutes else {}
+        is_sent = self.extra_minutes or self.had_extra_time
+        extra = {"compensatory_time": str(self.extra_minutes)} if is_sent else {}
         return {"email": self.email, "context_data": self.context, **extra}
 
 

@@ -1,11 +1,15 @@
+from typing import Any
+
 from allauth.account.models import EmailAddress
 from allauth.socialaccount.models import SocialApp, SocialToken
 from django.contrib import admin
 from django.http import HttpRequest
 from django.template.loader import render_to_string
 
+from assessments.attempts.acts.access import reconcile
 from assessments.attempts.rules.eligibility import standings
-from assessments.backoffice.admin.base import PortalAdmin
+from assessments.backoffice.admin.base import PortalAdmin, StaffRequest
+from integrations.outbox.mail import MAIL
 
 from .models import User
 
@@ -35,6 +39,12 @@ class UserAdmin(PortalAdmin[User]):
 
     def has_add_permission(self, request: HttpRequest) -> bool:
         return False
+
+    def save_model(self, request: StaffRequest, obj: User, form: Any, change: bool) -> None:  # type: ignore[override]
+        super().save_model(request, obj, form, change)
+        reconcile([obj.pk], request.user)
+        if not obj.is_active:
+            MAIL.jobs().filter(payload__to=obj.email).delete()
 
     @admin.display(boolean=True)
     def verified(self, user: User) -> bool:

@@ -2,7 +2,10 @@ from typing import Any
 
 from django import forms
 from django.conf import settings
+from django.db import transaction
 from django.utils.translation import gettext_lazy as _
+
+from assessments.attempts.acts.access import recheck_student
 
 from .models import User
 from .signup import NameForm
@@ -27,6 +30,8 @@ class ProfileForm(forms.ModelForm[User]):
         model = User
         fields = ["first_name", "last_name", "language", "time_zone"]
 
+    @transaction.atomic
     def save(self, commit: bool = True) -> Any:
         self.instance.save(update_fields=self.Meta.fields)
+        recheck_student(self.instance)
         return self.instance

@@ -173,15 +173,15 @@ def test_finish_is_tried_until_it_is_done(world, offering, asha):
     assert fresh(attempt).released_at
 
 
-def test_switching_proctoring_off_leaves_open_attempts_their_rules(world, offering, asha):
+def test_switching_proctoring_off_leaves_an_attempt_that_has_begun_its_rules(world, offering, asha):
     Offering.objects.update(always_review=True, allow_calculator=True)
-    attempt = world.start(asha, offering)
+    attempt = world.begin(asha, offering)
 
     Offering.objects.update(proctoring="", always_review=False, allow_calculator=False)
 
     assert "A calculator" in asha.read(offering)
     assert asha.launch(attempt) == candidate_of(world, attempt).url
-    assert world.sit(asha, offering).needs_review
+    assert world.finish(attempt).needs_review
 
 
 def test_polling_repairs_the_state_and_holds_a_result_whose_incidents_were_lost(world, offering, asha):

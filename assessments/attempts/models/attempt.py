@@ -47,6 +47,7 @@ class Hold(models.TextChoices):
     REVOKED = "revoked", "The entitlement was revoked during the test"
     ADDRESS = "address", "Another account had this address when the test began"
     GIVEN_UP = "given_up", "The student had given up this address when the test began"
+    DEACTIVATED = "deactivated", "The account was deactivated before the test ended"
 
 
 class Clearance(models.TextChoices):

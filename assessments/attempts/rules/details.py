@@ -31,5 +31,10 @@ def unknown_fields(user: "User", assessment: Assessment) -> list[Field]:
     return [field for field in fields_of(assessment) if known_value(user, field) is None]
 
 
+def missing(user: "User", assessment: Assessment) -> list[str]:
+    """The names of the fields without which Mettl refuses a registration."""
+    return [field["name"] for field in unknown_fields(user, assessment) if field["required"]]
+
+
 def registration_of(user: "User", assessment: Assessment) -> dict[str, str]:
     return {field["name"]: value for field in fields_of(assessment) if (value := known_value(user, field))}

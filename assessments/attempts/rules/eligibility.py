@@ -1,6 +1,7 @@
 """The one answer to whether this person may start this test, or enter this attempt, and why not."""
 
 from collections import defaultdict
+from copy import copy
 from dataclasses import dataclass, field
 from datetime import datetime
 from functools import cached_property
@@ -63,6 +64,18 @@ class Standing:
     @cached_property
     def allowance(self) -> Allowance:
         return allowance(self.offering, self.entitlements, self.attempts, self.now)
+
+    @cached_property
+    def on_the_day(self) -> "Standing":
+        """Where they will stand when the test next opens, which is now unless its window is still ahead."""
+        span = self.offering.schedule.next_span(self.now)
+        if span is None or span.opens <= self.now:
+            return self
+        later = copy(self)  # With the facts that were read already, but for those that depend on the time.
+        later.now = span.opens
+        for fact in ("allowance", "refusal"):
+            vars(later).pop(fact, None)
+        return later
 
     @cached_property
     def live(self) -> Attempt | None:

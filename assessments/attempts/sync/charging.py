@@ -21,6 +21,8 @@ def charge(attempt: Attempt) -> None:
     attempt.entitlement = allowance.entitlement
     if doubt := _doubt_about_address(attempt, began):
         holds.place(attempt, doubt)
+    if not attempt.user.is_active:
+        holds.place(attempt, Hold.DEACTIVATED)
     if not allowance.left:
         holds.place(attempt, Hold.UNENTITLED)
     if attempt.is_found and (attempt.session or attempt.offering.proctoring):

@@ -8,6 +8,7 @@ from django.db import transaction
 from django.db.models import Max, QuerySet
 from django.utils import timezone
 
+from assessments.catalog import work as catalog_work
 from assessments.catalog.mirror import note_missing
 from assessments.catalog.models import Schedule
 from assessments.entitlements.grants import attach
@@ -17,9 +18,11 @@ from integrations.outbox.models import Job
 from integrations.vendors import mettl_client
 
 from .. import work
+from ..acts.access import recheck_student
 from ..models import Seat
 from ..rules.cadence import DAY, sweep_pause
 from .fetching import observe_news, pages, resume_polls
+from .losses import ask_about_unlisted, check_invitations
 
 if TYPE_CHECKING:
     from portal.accounts.models import User
@@ -36,6 +39,7 @@ def welcome(user: "User", email: str) -> None:
     """An address was verified: what was granted to it, and sat under it, becomes this person's."""
     attach(user, email)
     work.DISCOVER.owe(user.pk, email=email)
+    recheck_student(user)
 
 
 @work.DISCOVER.handler
@@ -78,15 +82,22 @@ def sweep(job: Job) -> datetime | None:
         return None
     offset, progress = job.payload.get("offset", 0), Job.objects.filter(pk=job.pk, owed_again=False)
     last, signs = _signs_of_life(schedule)
+    is_whole, listed = offset == 0, set[str]()
     try:
         for page, asked_at in pages(schedule, offset):
-            _take(schedule, {candidate.email.lower(): candidate.sitting for candidate in page}, asked_at)
+            sittings = {candidate.email.lower(): candidate.sitting for candidate in page}
+            _take(schedule, sittings, asked_at)
+            listed |= sittings.keys()
             offset += MAX_PAGE
             progress.update(payload={"offset": offset})  # A failed sweep goes on where it stopped.
+        check_invitations(schedule)
     except Missing as error:
         note_missing(schedule.pk, error)
     else:
         resume_polls(schedule)
+        if is_whole:
+            ask_about_unlisted(schedule, listed)
+        catalog_work.RECHECK.ensure([schedule.pk])  # For what time alone changes, such as access that ends.
     quiet = timezone.now() - max(last or job.created_at, job.created_at)
     progress.update(payload={"rests_on": signs} if quiet >= DAY else {})
     work.REGISTER.ensure([schedule.pk])  # Invites those inside, should the schedule have been closed since.

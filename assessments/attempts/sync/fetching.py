@@ -17,6 +17,7 @@ from integrations.vendors import mettl_client
 from .. import work
 from ..models import Attempt, Seat, State
 from ..rules.cadence import is_no_show, next_poll
+from .losses import note_whether_known
 from .observing import NOT_SAT, digest, observe
 
 #: Asked one by one in a batch. The rest go back in the queue, where other threads can take them.
@@ -63,7 +64,9 @@ def fetch(jobs: list[Job]) -> dict[Job, Outcome]:
             _from_listing(schedule, unasked, outcomes)
         for seat in list(unasked.values())[:SINGLES]:
             with _keeping_error(outcomes, seat):
-                observe(seat, *ask(seat))
+                sitting, asked_at = ask(seat)
+                observe(seat, sitting, asked_at)
+                note_whether_known(seat, sitting is not NOT_SAT, asked_at)
             del unasked[seat.email]
         rest: Outcome = timezone.now()
     except Missing as error:

@@ -110,7 +110,12 @@ def _invite(offering: Offering, attempts: list[Attempt]) -> None:
 
 def _register(offering: Offering, attempts: list[Attempt]) -> None:
     schedule = offering.schedule
-    people = [Registrant(a.seat.email, a.registration, str(a.seat.token), a.extra_minutes) for a in attempts]
+    earlier = Attempt.objects.filter(seat__in=[a.seat_id for a in attempts], extra_minutes__gt=0)
+    had_extra = set(earlier.values_list("seat", flat=True))
+    people = [
+        Registrant(a.seat.email, a.registration, str(a.seat.token), a.extra_minutes, a.seat_id in had_extra)
+        for a in attempts
+    ]
     answers = mettl_client().register(schedule.access_key, people)
     refused = {
         email for email, row in answers.items() if not row.url and row.status not in (COMPLETED, IN_PROGRESS)

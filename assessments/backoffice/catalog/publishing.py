@@ -6,6 +6,7 @@ from django.core.exceptions import ValidationError
 from django.db import transaction
 
 from assessments.attempts import work as attempts_work
+from assessments.attempts.acts.access import recheck_test
 from assessments.catalog import work as catalog_work
 from assessments.catalog.editing import connect_schedule
 from assessments.catalog.models import Offering, Schedule
@@ -30,6 +31,7 @@ def save(offering: Offering, *, connect: bool = True) -> None:
     offering.title = offering.title or offering.schedule.assessment.name[:200]
     offering.save()
     attempts_work.RELEASE.owe(offering.pk)
+    recheck_test(offering)
     if offering.is_published:
         if connect:
             catalog_work.CONFIGURE.owe(offering.schedule_id)

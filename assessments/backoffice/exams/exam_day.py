@@ -10,11 +10,15 @@ from django.db import transaction
 from django.db.models import QuerySet
 from django.utils import timezone
 
+from assessments.attempts import work as attempts_work
+from assessments.attempts.acts.access import recheck_test
 from assessments.attempts.acts.starting import SAT_ALREADY, start
 from assessments.attempts.acts.transitions import lock_students
 from assessments.attempts.models import NO_SESSION, State
 from assessments.attempts.rules import details
 from assessments.attempts.rules.allowance import covering
+from assessments.attempts.rules.bars import Bar
+from assessments.attempts.rules.drift import drift_of
 from assessments.attempts.rules.eligibility import Barred, Standing
 from assessments.catalog.models import Offering
 from assessments.entitlements.models import Entitlement
@@ -30,6 +34,8 @@ if TYPE_CHECKING:
 BATCH = 2 * MAX_REGISTRATIONS
 CAN_REGISTER = "Not registered yet."
 UNDER_WAY = "Being registered."
+#: These take the student one click.
+STUDENT_CAN_PASS = (Bar.RULES, Bar.SESSION_OVER)
 
 
 class Readiness(NamedTuple):
@@ -43,11 +49,14 @@ def _entitlements(offering: Offering) -> QuerySet[Entitlement]:
 
 
 def readiness(offering: Offering) -> Iterator[Readiness]:
-    """For everyone entitled, in a fixed number of queries."""
+    """For everyone entitled, as things will stand when the test opens, in a fixed number of queries."""
     held, attempts = defaultdict(list), defaultdict(list)
     for entitlement in _entitlements(offering).exclude(user=None):
         held[entitlement.user_id].append(entitlement)
-    for attempt in offering.attempts.exclude(state=State.CANCELLED).select_related("session", "result"):
+    uncancelled = offering.attempts.exclude(state=State.CANCELLED).select_related(
+        "seat", "session__exam", "result"
+    )
+    for attempt in uncancelled.prefetch_related("seat__schedule__assessment"):
         attempts[attempt.user_id].append(attempt)
     users, now = get_user_model().objects, timezone.now()
     entitled = users.filter(pk__in=_entitlements(offering).values("user"))
@@ -56,7 +65,7 @@ def readiness(offering: Offering) -> Iterator[Readiness]:
     for user in entitled.order_by("email"):
         where = Standing(user, offering, now).knowing(held[user.pk], attempts[user.pk], user.pk in verified)
         is_taken = taken.get(user.email, user.pk) != user.pk
-        yield Readiness(user.email, user, _problem(user, where, is_taken))
+        yield Readiness(user.email, user, _problem(user, where.on_the_day, is_taken))
     waiting = _entitlements(offering).filter(user=None).values_list("email", flat=True)
     for email in waiting.order_by("email").distinct():
         yield Readiness(email, None, "No account has verified this address.")
@@ -65,26 +74,46 @@ def readiness(offering: Offering) -> Iterator[Readiness]:
 def _problem(user: "User", where: Standing, address_is_taken: bool) -> str:
     if not user.is_active:
         return "The account is deactivated."
-    if attempt := where.live:
-        if attempt.state == State.BLOCKED:
-            return f"Mettl refused the registration: {attempt.problem}"
-        if attempt.problem_code == NO_SESSION:
-            return "ExamUnit refused the candidate. Its words are on the attempt's page."
-        return "" if attempt.launch_url else UNDER_WAY
-    if where.finished:
-        return SAT_ALREADY
+    if where.live is None:
+        return SAT_ALREADY if where.finished else _obstacle(where, address_is_taken) or CAN_REGISTER
+    attempt = where.live
+    if attempt.state == State.BLOCKED:
+        return f"Mettl refused the registration: {attempt.problem}"
+    if attempt.problem_code == NO_SESSION:
+        return "ExamUnit refused the candidate. Its words are on the attempt's page."
+    if not attempt.launch_url:
+        return UNDER_WAY
+    barred = where.refusal_to_launch(attempt, early=True)
+    if barred and barred.code not in STUDENT_CAN_PASS:
+        return _on_the_day(where, barred)
+    if drift := drift_of(attempt, where):
+        why = _obstacle(where, address_is_taken) or "The attempt's page says if a new one has to wait."
+        return f"Registered before {drift.value}. {why}"
+    if attempt.state == State.READY and attempt.seat.schedule.by_invitation and not attempt.seat.is_invited:
+        return f"Mettl refused the invitation: {attempt.problem}" if attempt.problem else UNDER_WAY
+    return ""
+
+
+def _obstacle(where: Standing, address_is_taken: bool) -> str:
+    """To a new registration."""
     if refusal := where.refusal_to_start(early=True):
-        return str(refusal)
+        return _on_the_day(where, refusal)
     if address_is_taken:
         return "Another account used this address for this test."
-    fields = details.unknown_fields(user, where.offering.schedule.assessment)
-    if missing := [field["name"] for field in fields if field["required"]]:
-        return f"Has yet to give: {', '.join(missing)}."
-    return CAN_REGISTER
+    missing = details.missing(where.user, where.offering.schedule.assessment)
+    return f"Has yet to give: {', '.join(missing)}." if missing else ""
+
+
+def _on_the_day(where: Standing, refusal: Barred) -> str:
+    return f"On the day they would read: “{refusal}”" if where.now > timezone.now() else str(refusal)
 
 
 def prepare(offering: Offering, by: "User") -> None:
+    """Those who are registered already are checked again, against Mettl's records too."""
     work.PREPARE.owe(offering.pk, by=by.pk)
+    recheck_test(offering)
+    waiting = offering.attempts.filter(state=State.READY).order_by()
+    attempts_work.SWEEP.owe_all(waiting.values_list("seat__schedule", flat=True).distinct())
 
 
 @work.PREPARE.handler

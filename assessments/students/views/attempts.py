@@ -14,6 +14,7 @@ from django.views.decorators.http import require_GET, require_safe
 
 from assessments.attempts import work
 from assessments.attempts.acts import appeals, starting
+from assessments.attempts.acts.renewing import successor_of
 from assessments.attempts.models import Attempt, State
 from assessments.attempts.rules.eligibility import Barred, Standing
 from assessments.attempts.rules.visibility import visible_result
@@ -34,6 +35,8 @@ JOURNEY = [Stage.SYSTEM_CHECK, Stage.IDENTITY, Stage.WAITING, Stage.IN_EXAM, Sta
 @require_safe
 def attempt(request: StudentRequest, uuid: UUID) -> HttpResponse:
     attempt = own_attempt(request, uuid)
+    if successor := successor_of(attempt):
+        return redirect(successor)
     look_again(attempt)
     where = Standing(request.user, attempt.offering)
     progress, result = progress_of(attempt, where), visible_result(attempt)

@@ -9,7 +9,8 @@ from assessments.attempts.acts import starting
 from assessments.attempts.models import Reminder, State
 from assessments.attempts.rules import details
 from assessments.attempts.rules.bars import Bar
-from assessments.attempts.rules.eligibility import Barred, Standing, standings
+from assessments.attempts.rules.drift import drift_of, was_just_opened
+from assessments.attempts.rules.eligibility import Barred, Standing, can_start_afresh, standings
 from assessments.catalog.models import Offering
 from assessments.catalog.refusals import Refusal
 from assessments.entitlements import vouchers
@@ -73,8 +74,12 @@ def _test_page(request: StudentRequest, offering: Offering, form: DetailsForm) -
     where, window = Standing(request.user, offering), offering.schedule.window
     live = where.live if where.live and where.live.state != State.BLOCKED else None
     rules = Rules.of(offering) if offering.proctoring else None
-    if live:  # An open attempt keeps the rules that it began with.
+    drift, extra_minutes = live and drift_of(live, where), where.on_the_day.allowance.extra_minutes
+    if live and (drift is None or was_just_opened(live)):  # Otherwise Continue brings today's rules.
         rules = live.session.exam.rules if live.session else None
+    may_correct = live is None or (
+        not live.has_begun and ("edit" in request.GET or drift or can_start_afresh(live))
+    )
     spans = window.upcoming(where.now, SHOWN_DAYS + 1) if window else []
     context = {
         "offering": offering,
@@ -82,7 +87,10 @@ def _test_page(request: StudentRequest, offering: Offering, form: DetailsForm) -
         "standing": where,
         "live": live,
         "form": form,
+        "may_correct": may_correct,
         "rules": rules,
+        "extra_minutes": live.extra_minutes if live else extra_minutes,
+        "awaits_extra_time": drift and live and live.extra_minutes != extra_minutes,
         "spans": spans[:SHOWN_DAYS],
         "has_more_spans": len(spans) > SHOWN_DAYS,
         "is_early": bool(spans) and where.now < spans[0].opens,

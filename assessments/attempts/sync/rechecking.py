@@ -1,0 +1,88 @@
+"""Checking the attempts that have not begun, after a change to a student or to a schedule's test."""
+
+from collections import defaultdict
+from collections.abc import Iterator
+from datetime import datetime
+from itertools import islice
+
+from django.db.models import QuerySet
+from django.utils import timezone
+
+from assessments.catalog import work as catalog_work
+from assessments.catalog.mirror import note_missing
+from assessments.catalog.models import Schedule
+from assessments.entitlements.models import Entitlement
+from integrations.mettl import Missing
+from integrations.outbox.models import Job
+
+from .. import work
+from ..acts.access import reconcile
+from ..acts.renewing import renew
+from ..acts.transitions import changing, loaded
+from ..models import Attempt
+from ..rules.allowance import covering
+from ..rules.cadence import IDLE, has_closed
+from ..rules.drift import WAITING, drift_of, was_just_opened
+from ..rules.eligibility import Standing
+from .fetching import ask
+from .observing import observe
+
+BATCH = 500
+
+
+@catalog_work.RECHECK.handler
+def recheck_schedule(job: Job) -> None:
+    """Reading takes a few queries for each batch. Only those who have drifted are locked."""
+    schedule = Schedule.objects.select_related("assessment").filter(pk=job.key).first()
+    if schedule is None or has_closed(schedule):
+        return
+    waiting = Attempt.objects.filter(seat__schedule=schedule, state__in=WAITING)
+    if schedule.by_invitation and waiting.filter(seat__is_invited=False).exists():
+        work.REGISTER.ensure([schedule.pk])  # It has been closed since they were registered.
+    ids = iter(list(waiting.values_list("pk", flat=True)))
+    while batch := list(islice(ids, BATCH)):
+        for attempt in _drifted(schedule, waiting.filter(pk__in=batch)):
+            reconcile([attempt.user_id])
+
+
+def _drifted(schedule: Schedule, waiting: QuerySet[Attempt]) -> Iterator[Attempt]:
+    related = waiting.select_related("user", "seat", "session__exam")
+    if not (attempts := list(related.prefetch_related("offering__schedule__assessment"))):
+        return
+    offering, students = attempts[0].offering, [attempt.user_id for attempt in attempts]
+    held, made = defaultdict(list), defaultdict(list)
+    for entitlement in Entitlement.objects.filter(covering(offering), user__in=students):
+        held[entitlement.user_id].append(entitlement)
+    for attempt in offering.attempts.filter(user__in=students):
+        made[attempt.user_id].append(attempt)
+    for attempt in attempts:
+        attempt.seat.schedule, user = schedule, attempt.user
+        where = Standing(user, offering).knowing(held[user.pk], made[user.pk], is_verified=True)
+        if not user.is_active or drift_of(attempt, where):
+            yield attempt
+
+
+@work.RECHECK_STUDENT.handler
+def recheck_student(job: Job) -> datetime | None:
+    """Comes again only for someone on their way through proctoring, an hour after they opened the test."""
+    waits = []
+    for attempt in loaded().filter(user=job.key, state__in=WAITING):
+        if drift_of(attempt, Standing(attempt.user, attempt.offering)) is None:
+            continue
+        if attempt.launched_at and not attempt.session and not _ask_again(attempt):
+            continue
+        with changing(attempt) as locked:
+            left = renew(locked, just_asked=True)
+        if left.is_live and left.launched_at and was_just_opened(left):
+            waits.append(left.launched_at + IDLE)
+    return min((at for at in waits if at > timezone.now()), default=None)
+
+
+def _ask_again(attempt: Attempt) -> bool:
+    """They may have begun since the last poll. Returns whether Mettl still has the schedule."""
+    try:
+        observe(attempt.seat, *ask(attempt.seat))
+    except Missing as error:
+        note_missing(attempt.seat.schedule_id, error)
+        return False
+    return True

@@ -1,0 +1,118 @@
+"""A revocation or a deactivation shuts a student out, and undoing it lets them back in."""
+
+import pytest
+
+from assessments.attempts.models import Attempt, Hold, State
+from portal.accounts.models import User
+from tests.editing import edit
+from tests.world import fresh, key_of, mails, seat_of
+
+
+@pytest.fixture(params=["revocation", "deactivation"])
+def access(request, world):
+    """Sets whether the holder of an entitlement is let in."""
+
+    def set_to(entitlement, is_given):
+        if request.param == "deactivation":
+            edit(world, entitlement.user, is_active=is_given)
+        else:
+            world.admin().act("restore" if is_given else "revoke", entitlement, reason="The wrong row")
+            world.work()
+
+    return set_to
+
+
+@pytest.mark.parametrize("proctored", [True, False])
+def test_undoing_a_mistake_lets_the_student_back_into_the_test(world, access, proctored):
+    test, asha = world.offer(paid=True, proctored=proctored), world.student()
+    entitlement = world.grant(asha, test)
+    attempt = world.begin(asha, test)
+    access(entitlement, False)
+    assert fresh(attempt).hold
+
+    access(entitlement, True)
+
+    assert asha.launch(attempt).startswith(world.sandbox.url)
+    access(entitlement, False)
+    assert fresh(attempt).hold
+
+
+def test_undoing_a_mistake_releases_the_result_that_it_held(world, access):
+    test, asha = world.offer(paid=True), world.student()
+    entitlement = world.grant(asha, test)
+    attempt = world.begin(asha, test)
+    access(entitlement, False)
+    world.later(minutes=5)
+    assert not world.finish(attempt, 8).released_at
+
+    access(entitlement, True)
+
+    assert "8 / 10" in asha.read(attempt)
+
+
+def test_a_registration_is_taken_back_from_both_vendors_and_can_be_made_again(world, access):
+    test, asha = world.offer(paid=True, proctored=True), world.student()
+    entitlement = world.grant(asha, test)
+    attempt = world.start(asha, test)
+
+    access(entitlement, False)
+
+    assert not world.mettl.schedules[key_of(test)].admits(asha.email)
+    assert (fresh(attempt).link, world.examunit.candidates) == ("", {})
+    access(entitlement, True)
+    assert world.begin(asha, test).state == State.IN_PROGRESS
+
+
+def test_reactivating_does_not_undo_a_refund(world):
+    test, asha = world.offer(paid=True), world.student()
+    entitlement = world.grant(asha, test)
+    attempt = world.begin(asha, test)
+    edit(world, asha.user, is_active=False)
+    world.admin().act("revoke", entitlement, reason="Refunded")
+
+    edit(world, asha.user, is_active=True)
+
+    assert list(fresh(attempt).holds) == [Hold.REVOKED]
+
+
+def test_a_deactivated_student_earns_nothing_by_a_link_from_before(world):
+    test, asha = world.offer(pass_mark=60, gives_certificate=True), world.student()
+    asha.launch(attempt := world.start(asha, test))
+    edit(world, asha.user, is_active=False)
+    world.later(minutes=20)
+
+    world.mettl.sit(*seat_of(attempt), 9)  # The schedule is open to all, so it has no invitation to withdraw.
+    world.work()
+    edit(world, asha.user, is_active=True)
+
+    sat = Attempt.objects.get(state=State.GRADED)
+    assert (sat.hold, sat.released_at) == (Hold.DEACTIVATED, None)
+    assert asha.get(f"/attempts/{sat.uuid}/certificate.pdf").status_code == 404
+
+
+def test_an_account_that_was_deactivated_outside_the_admin_loses_its_invitation_too(world):
+    test, asha = world.offer(paid=True), world.student()
+    world.grant(asha, test)
+    world.start(asha, test)
+
+    User.objects.update(is_active=False)
+    world.later(hours=1)
+
+    assert not world.mettl.schedules[key_of(test)].admits(asha.email)
+
+
+def test_a_deactivated_account_gets_no_mail_until_it_is_active_again(world):
+    asha = world.student()
+    first, second = (world.begin(asha, world.offer(slug, release="by_hand")) for slug in ("one", "two"))
+    world.finish(first), world.finish(second)
+    edit(world, asha.user, is_active=False)
+
+    world.admin().act("release", first)
+    world.work()
+    assert fresh(first).released_at
+    assert not mails()
+
+    edit(world, asha.user, is_active=True)
+    world.admin().act("release", second)
+    world.work()
+    assert len(mails("result is ready")) == 1
