@@ -6,7 +6,7 @@ from uuid import UUID
 
 from django.conf import settings
 from django.core.exceptions import RequestDataTooBig, TooManyFieldsSent
-from django.db.models import Q, QuerySet
+from django.db.models import QuerySet
 from django.http import HttpRequest, HttpResponse
 from django.utils import timezone
 from ninja import NinjaAPI, Query, Schema, Status
@@ -19,15 +19,19 @@ from assessments.attempts.acts import granting
 from assessments.attempts.models import Attempt
 from assessments.attempts.rules.visibility import VISIBLE
 from assessments.backoffice.models import ApiToken
+from assessments.catalog.models import Offering
 from assessments.catalog.refusals import Refusal
+from assessments.catalog.slugs import with_slug
 from assessments.entitlements.grants import find_target
 from assessments.entitlements.models import MAX_ATTEMPTS, MAX_EXTRA_MINUTES, Entitlement
+from assessments.entitlements.refunds import entitlements_of
 
 Text = Annotated[str, StringConstraints(strip_whitespace=True, max_length=254, pattern=r"^[^\x00]*$")]
 Reference = Annotated[Text, StringConstraints(min_length=1, max_length=100)]
 Moment = Annotated[
     AwareDatetime, Field(gt=datetime(2000, 1, 1, tzinfo=UTC), lt=datetime(9000, 1, 1, tzinfo=UTC))
 ]
+REMEMBERED = "No entitlement has that reference. The refund is remembered, should its order arrive later."
 
 
 class TokenAuth(HttpBearer):
@@ -81,6 +85,7 @@ class Grant(BaseModel):
     valid_until: Moment | None = None
     attempts: int | None = Field(None, ge=1, le=MAX_ATTEMPTS)
     extra_minutes: int = Field(0, ge=0, le=MAX_EXTRA_MINUTES)
+    restore: bool = Field(False, description="Gives access although the order was refunded or revoked.")
 
 
 class Refund(BaseModel):
@@ -136,16 +141,6 @@ def refused(request: HttpRequest, error: Any) -> HttpResponse:
     return api.create_response(request, {"detail": str(error)}, status=400)
 
 
-def _entitlements(search: Search | Refund) -> QuerySet[Entitlement]:
-    email = search.email.lower()
-    found = Entitlement.objects.select_related("offering", "plan").order_by("pk")
-    return found.filter(
-        Q(email=email) | Q(user__email=email) if email else Q(),
-        Q(offering__slug=search.test) | Q(plan__slug=search.test) if search.test else Q(),
-        Q(reference=search.reference) if search.reference else Q(),
-    )
-
-
 @api.get("/", auth=None, include_in_schema=False)
 def index(request: HttpRequest) -> dict[str, str]:
     return {"openapi": f"{settings.BASE_URL}/api/openapi.json"}
@@ -153,26 +148,25 @@ def index(request: HttpRequest) -> dict[str, str]:
 
 @api.post("/entitlements", response={200: EntitlementOut, 201: EntitlementOut, **FAILURES})
 def grant(request: HttpRequest, order: Grant) -> Status[Entitlement]:
-    """201 when it is new, 200 when the order is known. A refunded order stays revoked."""
+    """201 when it is new, 200 when the order is known. A refunded order stays revoked, unless `restore`."""
     terms = order.model_dump(exclude={"email", "test"}, exclude_unset=True)
-    entitlement, created = granting.grant(order.email, find_target(order.test), restore=False, **terms)
+    entitlement, created = granting.grant(order.email, find_target(order.test), **terms)
     return Status(201 if created else 200, entitlement)
 
 
 @api.post("/entitlements/revoke", response={200: list[EntitlementOut], 404: Problem, **FAILURES})
 def revoke(request: HttpRequest, refund: Refund) -> list[Entitlement]:
-    """Revoke what an order granted. It is safe to repeat."""
-    if not (entitlements := list(_entitlements(refund))):
-        raise HttpError(404, "No entitlement has that reference.")
-    for entitlement in entitlements:
-        granting.revoke(entitlement, refund.reason)
-    return entitlements
+    """Revoke what an order granted, and whatever it grants later. It is safe to repeat."""
+    revoked = granting.refund(refund.reference, refund.reason, email=refund.email, test=refund.test)
+    if not revoked:
+        raise HttpError(404, REMEMBERED)
+    return revoked
 
 
 @api.get("/entitlements", response={200: list[EntitlementOut], **FAILURES})
 @paginate(Pages)
 def entitlements(request: HttpRequest, search: Query[Search]) -> QuerySet[Entitlement]:
-    return _entitlements(search)
+    return entitlements_of(search.reference, search.email, search.test)
 
 
 @api.get("/results", response={200: list[ResultOut], 403: Problem, **FAILURES})
@@ -181,9 +175,10 @@ def results(request: Any, search: Query[Search]) -> QuerySet[Attempt]:
     """Released results only, in the order of their release."""
     if not request.auth.reads_results:
         raise HttpError(403, "This token may not read results.")
+    offering = with_slug(Offering.objects.all(), search.test) if search.test else None
     filters = {
         "user__email": search.email.lower(),
-        "offering__slug": search.test,
+        "offering__slug": offering.slug if offering else search.test,
         "entitlement__reference": search.reference,
     }
     found = Attempt.objects.filter(VISIBLE, **{name: value for name, value in filters.items() if value})

@@ -7,7 +7,7 @@ GROUPS = {
     "Reviewers": ["review_attempt", "view_review"],
     "Entitlement managers": [
         f"{action}_{model}"
-        for model in ("entitlement", "plan", "voucherbatch", "rosterimport", "apitoken")
+        for model in ("entitlement", "plan", "refund", "voucherbatch", "rosterimport", "apitoken")
         for action in ("view", "add", "change")
     ],
 }

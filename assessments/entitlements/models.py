@@ -1,4 +1,5 @@
 from datetime import datetime
+from typing import Any
 
 from django.conf import settings
 from django.core.validators import MaxValueValidator, MinValueValidator
@@ -27,6 +28,12 @@ class Plan(models.Model):
 
     def __str__(self) -> str:
         return self.title
+
+
+def included_in(target: Offering | Plan) -> dict[str, int]:
+    """What it gives today: by each test's id, the attempts that are paid for."""
+    tests = target.offerings.all() if isinstance(target, Plan) else [target]
+    return {str(test.pk): test.attempts_allowed if test.is_paid else 0 for test in tests}
 
 
 class Targeted(models.Model):
@@ -80,6 +87,10 @@ class Entitlement(Targeted):
     created_at = models.DateTimeField(default=timezone.now, editable=False)
     revoked_at = models.DateTimeField(null=True, editable=False)
     revoke_reason = models.TextField(blank=True, editable=False)
+    #: `included_in` its target when it was granted. An edit of the test or plan can only add to that.
+    included = models.JSONField(default=dict, blank=True, editable=False)
+    #: The terms as its order last sent them, whatever staff have given since.
+    sent_terms = models.JSONField(default=dict, blank=True, editable=False)
 
     history = HistoricalRecords(no_db_index=["cohort", "reference"])
 
@@ -106,6 +117,14 @@ class Entitlement(Targeted):
     def __str__(self) -> str:
         return f"{self.email}: {self.target}"
 
+    def save(self, *args: Any, **kwargs: Any) -> None:
+        if self._state.adding and not self.included:
+            self.included = included_in(self.target)
+        super().save(*args, **kwargs)
+
+    def attempts_bought(self, offering: Offering) -> int:
+        return self.attempts or self.included.get(str(offering.pk), 0)
+
     def is_valid(self, at: datetime) -> bool:
         ends = [end for end in (self.valid_until, self.revoked_at) if end]
         return (self.valid_from is None or self.valid_from <= at) and all(at < end for end in ends)
@@ -118,6 +137,23 @@ class Entitlement(Targeted):
         if self.is_valid(now):
             return "active"
         return "upcoming" if self.valid_from and now < self.valid_from else "expired"
+
+
+class Refund(models.Model):
+    """An order that was refunded, perhaps for one person or one test. It may not have been granted yet."""
+
+    reference = models.CharField(max_length=100)
+    email = models.CharField("only for", max_length=254, blank=True, db_index=True)
+    test = models.CharField("only of", max_length=254, blank=True)
+    reason = models.TextField(blank=True)
+    received_at = models.DateTimeField("received", default=timezone.now)
+    is_early = models.BooleanField("awaits its order", default=False)
+
+    class Meta:
+        constraints = [models.UniqueConstraint(fields=["reference", "email", "test"], name="one_refund")]
+
+    def __str__(self) -> str:
+        return self.reference
 
 
 class VoucherBatch(Targeted):
@@ -139,6 +175,7 @@ class Voucher(models.Model):
     batch = models.ForeignKey(VoucherBatch, models.CASCADE, related_name="vouchers")
     code = models.CharField(max_length=20, unique=True)
     uses_left = models.PositiveIntegerField()  # Its check constraint is what holds the limit.
+    cancelled_at = models.DateTimeField(null=True, editable=False)
 
     def __str__(self) -> str:
         return "-".join(self.code[start : start + 4] for start in range(0, len(self.code), 4))

@@ -7,8 +7,10 @@ from django.db import transaction
 from django.utils import timezone
 
 from assessments.catalog.refusals import Refusal
-from assessments.entitlements import grants
+from assessments.entitlements import grants, refunds
+from assessments.entitlements.buyers import holder_of
 from assessments.entitlements.models import Entitlement
+from assessments.entitlements.targets import Target
 from integrations.outbox.models import Job
 
 from .. import work
@@ -18,7 +20,7 @@ if TYPE_CHECKING:
     from portal.accounts.models import User
 
 
-def grant(email: str, target: grants.Target, **terms: Any) -> tuple[Entitlement, bool]:
+def grant(email: str, target: Target, **terms: Any) -> tuple[Entitlement, bool]:
     entitlement, created = grants.grant(email, target, **terms)
     _reconcile(entitlement)
     return entitlement, created
@@ -28,8 +30,8 @@ def grant(email: str, target: grants.Target, **terms: Any) -> tuple[Entitlement,
 def save(entitlement: Entitlement, by: "User") -> None:
     """Save one that an admin added or edited."""
     if entitlement.pk:  # A refund may have come since the form read it.
-        _lock(entitlement, "user", "revoked_at", "revoke_reason")
-    entitlement.user = entitlement.user or grants.holder_of(entitlement.email)
+        _lock(entitlement, "user", "revoked_at", "revoke_reason", "sent_terms")
+    entitlement.user = entitlement.user or holder_of(entitlement.email)
     entitlement.save()
     _reconcile(entitlement, by)
 
@@ -43,13 +45,23 @@ def revoke(entitlement: Entitlement, reason: str, by: "User | None" = None) -> N
         _reconcile(entitlement, by)
 
 
+def refund(reference: str, reason: str, *, email: str = "", test: str = "") -> list[Entitlement]:
+    """Revoke what an order granted, and whatever it grants later. `email` and `test` narrow it."""
+    if not reference:
+        raise Refusal("A refund needs the order's reference.")
+    granted = refunds.remember(reference, reason, email, test)
+    for entitlement in granted:
+        revoke(entitlement, reason)
+    return granted
+
+
 @transaction.atomic
 def restore(entitlement: Entitlement, by: "User") -> None:
     _lock(entitlement)
     if entitlement.revoked_at is None:
         raise Refusal("It is not revoked.")
     entitlement.revoked_at, entitlement.revoke_reason = None, ""
-    entitlement.user = entitlement.user or grants.holder_of(entitlement.email)
+    entitlement.user = entitlement.user or holder_of(entitlement.email)
     entitlement.save()
     _reconcile(entitlement, by)
 

@@ -34,17 +34,19 @@ def allowance(
     offering: Offering, entitlements: Iterable[Entitlement], attempts: Sequence[Attempt], at: datetime
 ) -> Allowance:
     """Each attempt at a paid test is charged to one entitlement, so an expired purchase takes its own
-    attempts with it. The one that ends first is spent first.
+    attempts with it. The one that ends first is spent first. At a free test, an entitlement can
+    only add to what everyone has.
     """
     valid = sorted((e for e in entitlements if e.is_valid(at)), key=lambda e: (e.valid_until or NEVER, e.pk))
     begun = [attempt for attempt in attempts if attempt.has_begun]
     spent = Counter(attempt.entitlement_id for attempt in begun if not attempt.returned_at)
     payer = None
     if offering.is_paid:
-        rooms = {e: max(0, (e.attempts or offering.attempts_allowed) - spent[e.pk]) for e in valid}
+        rooms = {e: max(0, _attempts_of(e, offering) - spent[e.pk]) for e in valid}
         left, payer = sum(rooms.values()), next((e for e in valid if rooms[e]), None)
     else:
-        left = max(0, (sum(e.attempts or 0 for e in valid) or offering.attempts_allowed) - spent.total())
+        bought = sum(e.attempts_bought(offering) - spent[e.pk] for e in valid) - spent[None]
+        left = max(0, offering.attempts_allowed - spent.total(), bought)
     owed = max((e.extra_minutes for e in valid), default=0)
     given = owed and offering.schedule.assessment.extra_time(owed)
     return Allowance(
@@ -58,9 +60,14 @@ def allowance(
     )
 
 
+def _attempts_of(entitlement: Entitlement, offering: Offering) -> int:
+    return entitlement.attempts or max(entitlement.attempts_bought(offering), offering.attempts_allowed)
+
+
 def covering(offering: Offering) -> Q:
-    """Entitlements to this offering, directly or by a plan."""
-    return Q(offering=offering) | Q(plan__in=offering.plans.all())
+    """Entitlements to this offering: directly, or by a plan that has it now or had it when it was granted."""
+    had_it = Q(plan__isnull=False, included__has_key=str(offering.pk))
+    return Q(offering=offering) | Q(plan__in=offering.plans.all()) | had_it
 
 
 def entitlements_to(offering: Offering, user_id: int) -> list[Entitlement]:

@@ -8,9 +8,11 @@ from django.template.loader import render_to_string
 
 from assessments.attempts.acts import granting
 from assessments.attempts.rules.eligibility import standings
-from assessments.catalog.models import Offering
+from assessments.catalog.refusals import Refusal
 from assessments.entitlements.extra_time import extra_time_warning
+from assessments.entitlements.grants import check_new
 from assessments.entitlements.models import Entitlement, Plan
+from assessments.entitlements.targets import check_slug
 
 from ..admin.base import AuditedAdmin, ReasonForm
 from ..admin.filters import conditions_filter
@@ -21,6 +23,14 @@ STATUSES = {"revoked": ("Revoked", Q(revoked_at__isnull=False)), "waiting": ("No
 class EntitlementForm(forms.ModelForm[Entitlement]):
     def clean_email(self) -> str:
         return self.cleaned_data["email"].lower()
+
+    def _post_clean(self) -> None:
+        super()._post_clean()  # type: ignore[misc]
+        if not self.errors and not self.instance.pk:
+            try:
+                check_new(self.instance)
+            except Refusal as refusal:
+                self.add_error(None, str(refusal))
 
 
 @admin.register(Entitlement)
@@ -89,9 +99,16 @@ class EntitlementAdmin(AuditedAdmin[Entitlement]):
 
 
 class PlanForm(forms.ModelForm[Plan]):
+    class Meta:
+        help_texts = {
+            "offerings": "Whoever has the plan gets a test that you add, and keeps those they bought."
+        }
+
     def clean_slug(self) -> str:
-        if Offering.objects.filter(slug=self.cleaned_data["slug"]).exists():
-            raise forms.ValidationError("A test has this slug. Tests and plans cannot share one.")
+        try:
+            check_slug(self.instance, self.cleaned_data["slug"])
+        except Refusal as refusal:
+            raise forms.ValidationError(str(refusal)) from None
         return self.cleaned_data["slug"]
 
 

@@ -9,6 +9,7 @@ from django.http import HttpRequest, HttpResponse, HttpResponseBase
 from django.utils import timezone
 from django.utils.text import slugify
 
+from assessments.catalog.refusals import Refusal
 from assessments.entitlements import vouchers
 from assessments.entitlements.models import VoucherBatch
 
@@ -20,6 +21,10 @@ from ..reporting.spreadsheets import download
 
 class NewBatchForm(forms.ModelForm[VoucherBatch]):
     count = forms.IntegerField(label="How many codes", min_value=1, max_value=vouchers.MAX_BATCH, initial=10)
+
+
+class CodeForm(forms.Form):
+    code = forms.CharField(max_length=100)
 
 
 @admin.register(VoucherBatch)
@@ -70,6 +75,20 @@ class VoucherBatchAdmin(AuditedAdmin[VoucherBatch]):
         self, request: HttpRequest, obj: VoucherBatch, post_url_continue: str | None = None
     ) -> HttpResponse:
         return self.done(request, "The codes are made. Download them with the button above.", obj)
+
+    @page("cancel/", "Cancel a code")
+    def cancel_code(self, request: HttpRequest) -> HttpResponse:
+        form = CodeForm(request.POST or None)
+        if form.is_valid():
+            try:
+                voucher = vouchers.cancel(form.cleaned_data["code"])
+            except Refusal as refusal:
+                form.add_error("code", str(refusal))
+            else:
+                self.log_change(request, voucher.batch, f"Cancelled {voucher}.")
+                return self.done(request, f"{voucher} of “{voucher.batch}” is cancelled.")
+        intro = "Whoever has redeemed it keeps their access. To find them, search Entitlements for the code."
+        return self.render(request, "form", "Cancel a code", form=form, intro=intro, submit="Cancel the code")
 
     @page("<int:pk>/codes/", "Download the codes")
     def download_codes(self, request: HttpRequest, batch: VoucherBatch) -> HttpResponseBase:

@@ -2,10 +2,12 @@
 
 from collections import defaultdict
 from dataclasses import dataclass
+from functools import cache
 from typing import Any
 
-from ..grants import CHANGED_HANDS, target_fields
-from ..models import Entitlement
+from ..grants import CHANGED_HANDS
+from ..models import Entitlement, included_in
+from ..targets import target_fields
 from .choices import Choices
 from .holdings import Holdings, last_sent
 from .lines import Line, Notice, Outcome, describe
@@ -32,6 +34,7 @@ class Comparison:
         self.new: list[Entitlement] = []
         self.changed: Changes = defaultdict(list)
         self._chunk, self._choices, self._holdings = chunk, chunk.choices, Holdings(chunk.lines)
+        self._included_in = cache(included_in)
         pairs = ((self._holdings.same(line), line) for line in chunk.lines)
         self._sent = last_sent([known.pk for known, line in pairs if known and _changes(known, line)])
 
@@ -51,7 +54,14 @@ class Comparison:
         standing = [known for known in others if not known.revoked_at]
         # A plan's terms hold for its other tests too, so a row for one test does not change them.
         direct = [known for known in standing if known.plan_id == line.identity[2]]
-        if direct and self._choices.change_existing:
+        is_refunded = self._holdings.is_refunded(line)
+        if is_refunded and not self._choices.restore:
+            line.outcome = Outcome.LEFT_OUT
+            line.point_out(Notice.REVOKED, "This order was refunded, and is granted only on request.")
+        elif is_refunded:
+            line.point_out(Notice.REVOKED, "Grants an order that was refunded.")
+            self._add(line)
+        elif direct and self._choices.change_existing:
             line.point_out(Notice.HAS_IT, f"Has it already{_source(direct[0])}, so no purchase is added.")
             self._change(line, direct[0])
         elif standing:
@@ -74,6 +84,7 @@ class Comparison:
             email=line.email,
             reference=line.reference,
             user_id=self._holdings.holders.get(line.email),
+            included=self._included_in(line.target),
             **target_fields(line.target),
             **line.terms,
         )

@@ -7,6 +7,7 @@ from typing import TYPE_CHECKING
 from django.db import connection, transaction
 from django.utils import timezone
 
+from .. import refunds
 from ..models import Entitlement
 from .comparing import Changes, Chunk, Comparison
 from .holdings import REASON
@@ -29,6 +30,7 @@ def compare(lines: Lines) -> Lines:
 @transaction.atomic
 def apply(lines: Lines, by: "User | None", listener: Listener) -> Lines:
     """The lines with their outcomes. If a wrong one is not to be skipped, nothing stays written."""
+    refunds.hold_back()
     applied = Lines(_write(lines, by, listener), lines.choices)
     if applied.is_refused:
         transaction.set_rollback(True)

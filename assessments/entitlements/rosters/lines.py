@@ -10,8 +10,8 @@ from typing import Any
 
 from django.utils import timezone
 
-from ..grants import Target
 from ..models import Plan
+from ..targets import Target
 from .choices import Choices
 from .packing import Packed
 

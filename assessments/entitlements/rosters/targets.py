@@ -4,18 +4,19 @@ from collections import defaultdict
 
 from assessments.catalog.models import Offering
 
-from ..grants import Target
 from ..models import Plan
+from ..targets import Target, slugs_of
 from .sheets import tidy
 
 
 def targets_by_name() -> dict[str, list[Target]]:
-    """By title and by slug. A slug wins over another's title."""
+    """By title and by slug. A slug wins over another's title, and both over a former slug."""
     targets: list[Target] = [*Offering.objects.all(), *Plan.objects.all()]
     named: dict[str, list[Target]] = defaultdict(list)
     for target in targets:
         named[str(tidy(target.title)).casefold()].append(target)
-    return named | {target.slug.casefold(): [target] for target in targets}
+    former = {slug.casefold(): [target] for target in targets for slug in slugs_of(target)}
+    return former | named | {target.slug.casefold(): [target] for target in targets}
 
 
 def target_called(name: str, targets: dict[str, list[Target]]) -> Target:

@@ -9,8 +9,8 @@ from django.core.validators import validate_email
 
 from assessments.catalog.refusals import Refusal
 
-from ..grants import Target
 from ..models import MAX_ATTEMPTS
+from ..targets import Target
 from . import dates, minutes, vocabulary
 from .addresses import split_address
 from .choices import Choices

@@ -6,6 +6,7 @@ from typing import Any
 from django.core.management import CommandError
 
 from assessments.catalog.models import Offering
+from assessments.catalog.slugs import with_slug
 
 from ...reporting.exports import result_rows
 from ...reporting.spreadsheets import csv_lines
@@ -23,7 +24,7 @@ class Command(PortalCommand):
         parser.add_argument("--include-held", action="store_true", help="Also marks that are not released.")
 
     def handle(self, **options: Any) -> None:
-        offering = Offering.objects.filter(slug=options["slug"]).first()
+        offering = with_slug(Offering.objects.all(), options["slug"] or "")
         if options["slug"] and offering is None:
             raise CommandError(f"No test has the slug “{options['slug']}”.")
         filters = {name: options[name] for name in ("cohort", "since", "until", "include_held")}

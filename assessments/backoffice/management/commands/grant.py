@@ -1,6 +1,8 @@
 from argparse import ArgumentParser
 from typing import Any
 
+from django.core.management import CommandError
+
 from assessments.attempts.acts.granting import grant
 from assessments.entitlements.grants import find_target
 
@@ -14,11 +16,20 @@ class Command(PortalCommand):
         parser.add_argument("email")
         parser.add_argument("slug")
         parser.add_argument("--reference", default="", help="A new reference is a new purchase.")
+        parser.add_argument("--restore", action="store_true", help="Even if it was refunded or revoked.")
 
     def handle(self, **options: Any) -> None:
         entitlement, created = grant(
-            options["email"], find_target(options["slug"]), reference=options["reference"]
+            options["email"],
+            find_target(options["slug"]),
+            reference=options["reference"],
+            restore=options["restore"],
         )
+        if entitlement.revoked_at:
+            raise CommandError(
+                f"That was revoked ({entitlement.revoke_reason}), and stays so. Give --restore to undo that, "
+                "or a new --reference for a new purchase."
+            )
         waiting = "" if entitlement.user_id else " It attaches when that address is verified."
         verb = "is now" if created else "is still"
         self.stdout.write(f"{entitlement.email} {verb} entitled to “{entitlement.target}”.{waiting}")

@@ -1,0 +1,68 @@
+"""Remembering refunds, so that a grant which arrives after its order's refund gives nothing away."""
+
+import zlib
+from collections.abc import Collection, Iterable
+
+from django.db import connection, transaction
+from django.db.models import Q, QuerySet
+
+from .buyers import Buyer, buyer_at
+from .models import Entitlement, Refund
+from .targets import Target, slugs_of, target_fields, target_with
+
+#: The first halves of PostgreSQL's advisory locks. An order that has not arrived has no row to lock.
+ORDER_LOCK, ROSTER_LOCK = 7101, 7102
+
+
+def entitlements_of(reference: str = "", email: str = "", test: str = "") -> QuerySet[Entitlement]:
+    """Each argument that is given narrows them. A former address or slug does as well as the present one."""
+    found = Entitlement.objects.select_related("offering", "plan").order_by("pk")
+    if reference:
+        found = found.filter(reference=reference)
+    if email := email.lower():
+        found = found.filter(Q(email=email) | buyer_at(email).owns)
+    if test:
+        target = target_with(test)
+        found = found.filter(**target_fields(target)) if target else found.none()
+    return found
+
+
+@transaction.atomic
+def remember(reference: str, reason: str, email: str = "", test: str = "") -> list[Entitlement]:
+    """Returns what the order has granted so far. Any later grant will see the refund."""
+    _lock("pg_advisory_xact_lock", ROSTER_LOCK)
+    lock_order(reference)
+    granted = list(entitlements_of(reference, email, test))
+    Refund.objects.update_or_create(
+        reference=reference,
+        email=email.lower(),
+        test=test,
+        defaults={"reason": reason, "is_early": not granted},
+    )
+    return granted
+
+
+def refund_of(reference: str, buyer: Buyer, target: Target) -> Refund | None:
+    return among(Refund.objects.filter(reference=reference), buyer.addresses, target)
+
+
+def among(refunds: Iterable[Refund], addresses: Collection[str], target: Target) -> Refund | None:
+    """Of one order's refunds, the one that covers this person and this test or plan."""
+    theirs = (refund for refund in refunds if not refund.email or refund.email in addresses)
+    return next((refund for refund in theirs if not refund.test or refund.test in slugs_of(target)), None)
+
+
+def lock_order(reference: str) -> None:
+    """Until this transaction ends, no other grants or refunds this order."""
+    _lock("pg_advisory_xact_lock", ORDER_LOCK, zlib.crc32(reference.encode()) >> 1)
+
+
+def hold_back() -> None:
+    """Refunds wait until this transaction ends. It is for a roster, which has too many orders to lock."""
+    _lock("pg_advisory_xact_lock_shared", ROSTER_LOCK)
+
+
+def _lock(function: str, kind: int, key: int = 0) -> None:
+    if connection.vendor == "postgresql":  # SQLite has one writer at a time.
+        with connection.cursor() as cursor:
+            cursor.execute(f"SELECT {function}(%s, %s)", [kind, key])
