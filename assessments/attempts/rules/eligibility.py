@@ -186,7 +186,8 @@ def standings(user: "User") -> list[Standing]:
     for plan_id, offering_id in links.values_list("plan_id", "offering_id"):
         covered[plan_id].append(offering_id)
     for entitlement in owned:
-        for offering_id in covered[entitlement.plan_id] or [entitlement.offering_id]:
+        today = covered[entitlement.plan_id] or [entitlement.offering_id]
+        for offering_id in {*today, *map(int, entitlement.included)}:
             entitlements[offering_id].append(entitlement)
 
     offerings = Offering.objects.filter(Q(is_published=True) | Q(pk__in=list(attempts)))

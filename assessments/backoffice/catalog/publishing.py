@@ -11,13 +11,12 @@ from assessments.catalog import work as catalog_work
 from assessments.catalog.editing import connect_schedule
 from assessments.catalog.models import Offering, Schedule
 from assessments.catalog.refusals import Refusal
-from assessments.entitlements.models import Plan
+from assessments.entitlements.targets import check_slug
 from assessments.proctoring import work as proctoring_work
 
 
 def check(offering: Offering, *, may_close: bool) -> None:
-    if Plan.objects.filter(slug=offering.slug).exists():
-        raise Refusal(f"A plan has the slug “{offering.slug}”. Tests and plans cannot share one.")
+    check_slug(offering, offering.slug)
     if offering.is_published and offering.is_exposed and not may_close:
         raise Refusal(
             "Anyone who knows this schedule's link can sit it, so it cannot be paid or proctored. "

@@ -1,7 +1,7 @@
 from allauth.core import ratelimit
 from django.contrib import messages
 from django.http import Http404, HttpResponse
-from django.shortcuts import get_object_or_404, redirect, render
+from django.shortcuts import redirect, render
 from django.utils.translation import gettext as _
 from django.views.decorators.http import require_POST, require_safe
 
@@ -13,6 +13,7 @@ from assessments.attempts.rules.drift import drift_of, was_just_opened
 from assessments.attempts.rules.eligibility import Barred, Standing, can_start_afresh, standings
 from assessments.catalog.models import Offering
 from assessments.catalog.refusals import Refusal
+from assessments.catalog.slugs import with_slug
 from assessments.entitlements import vouchers
 from assessments.notices.reminders import calendar_of
 from assessments.proctoring.rules import Rules
@@ -49,7 +50,9 @@ def home(request: StudentRequest) -> HttpResponse:
 
 
 def _offering(request: StudentRequest, slug: str) -> Offering:
-    offering = get_object_or_404(Offering.objects.select_related("schedule__assessment"), slug=slug)
+    offering = with_slug(Offering.objects.select_related("schedule__assessment"), slug)
+    if offering is None:
+        raise Http404
     if not offering.is_published and not offering.attempts.filter(user=request.user).exists():
         raise Http404
     return offering
@@ -67,6 +70,8 @@ def _details_form(request: StudentRequest, offering: Offering) -> DetailsForm:
 @require_safe
 def test(request: StudentRequest, slug: str) -> HttpResponse:
     offering = _offering(request, slug)
+    if offering.slug != slug:
+        return redirect(request.get_full_path().replace(request.path, offering.get_absolute_url(), 1))
     return _test_page(request, offering, _details_form(request, offering))
 
 
