@@ -2,6 +2,7 @@ from unittest import mock
 
 from assessments.attempts.acts import access, granting
 from assessments.backoffice.exams import exam_day
+from assessments.backoffice.rosters.importing import import_roster
 from assessments.entitlements.models import Entitlement, Plan
 from assessments.entitlements.rosters import importing
 from assessments.entitlements.rosters.rows import read_lines
@@ -76,6 +77,6 @@ def test_a_refund_does_not_deadlock_with_a_roster(world):
     lines = read_lines(b"email,test,cohort\nasha@example.org,valuation,June\n", "")
 
     with meanwhile(importing, "_write_history", lambda: granting.revoke(entitlement, "Refunded")):
-        granting.import_roster(lines)
+        import_roster(lines)
 
     assert fresh(entitlement).revoked_at

@@ -9,6 +9,7 @@ from django.db import transaction
 from assessments.attempts.acts import granting, starting
 from assessments.attempts.models import Attempt, State
 from assessments.attempts.sync import registration
+from assessments.backoffice.rosters.importing import ROSTER_TRIES, import_roster
 from assessments.catalog.refusals import Refusal
 from assessments.entitlements import grants
 from assessments.entitlements.models import Entitlement
@@ -32,7 +33,7 @@ def test_an_address_verified_during_its_grant_gets_the_entitlement(world, way):
 
     if way == "roster":
         with meanwhile(importing, "_write_history", verify):
-            granting.import_roster(read_lines(b"email,test\nasha@example.org,valuation\n", ""))
+            import_roster(read_lines(b"email,test\nasha@example.org,valuation\n", ""))
     else:
         with meanwhile(grants, "holder_of", verify):
             granting.grant(asha.email, test, reference="order-1")
@@ -108,14 +109,14 @@ def test_a_roster_that_meets_the_shops_grant_of_one_row_is_imported_whole(world)
     with meanwhile(
         importing, "_difference", lambda: granting.grant("asha@example.org", test, reference="order-1")
     ):
-        applied = granting.import_roster(lines)
+        applied = import_roster(lines)
 
     assert [line.outcome for line in applied] == [Outcome.CHANGED, Outcome.NEW]
     assert [entitlement.cohort for entitlement in Entitlement.objects.all()] == ["June", "June"]
 
 
 def test_a_roster_that_is_overtaken_at_every_try_says_so_and_writes_nothing(world):
-    test, emails = world.offer(paid=True), [f"student{n}@example.org" for n in range(granting.ROSTER_TRIES)]
+    test, emails = world.offer(paid=True), [f"student{n}@example.org" for n in range(ROSTER_TRIES)]
     rows = [f"{email},valuation,June" for email in emails]
     lines = read_lines("\n".join(["email,test,cohort", *rows]).encode(), "")
 
@@ -125,7 +126,7 @@ def test_a_roster_that_is_overtaken_at_every_try_says_so_and_writes_nothing(worl
         return difference
 
     with mock.patch.object(importing, "_difference", overtaken), pytest.raises(Refusal, match="again"):
-        granting.import_roster(lines)
+        import_roster(lines)
 
     assert {entitlement.cohort for entitlement in Entitlement.objects.all()} == {""}
 
@@ -136,6 +137,6 @@ def test_a_roster_undoes_no_edit_of_a_term_that_its_row_leaves_empty(world):
     rows = ["email,test,cohort,attempts", "asha@example.org,valuation,June,", "ben@example.org,valuation,,2"]
 
     with meanwhile(importing, "_difference", lambda: granting.grant(hers.email, test, attempts=1)):
-        granting.import_roster(read_lines("\n".join(rows).encode(), ""))
+        import_roster(read_lines("\n".join(rows).encode(), ""))
 
     assert (fresh(hers).cohort, fresh(hers).attempts, fresh(his).attempts) == ("June", 1, 2)

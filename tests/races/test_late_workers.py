@@ -6,11 +6,13 @@ from unittest import mock
 from django.db import transaction
 
 from assessments.attempts import work as attempts_work
-from assessments.attempts.acts import granting, starting
+from assessments.attempts.acts import starting
 from assessments.attempts.models import Attempt, State
 from assessments.attempts.sync import retakes
+from assessments.backoffice.rosters.importing import import_roster
 from assessments.entitlements.rosters.rows import read_lines
 from assessments.notices import reminders
+from assessments.notices.work import ANNOUNCE
 from assessments.proctoring import sessions
 from integrations import examunit
 from integrations.outbox import runner
@@ -86,9 +88,9 @@ def test_a_late_worker_sends_no_second_reminder(world):
 def test_a_late_worker_announces_no_grant_twice(world):
     world.offer(paid=True)
     world.work()
-    granting.import_roster(read_lines(b"email,test\nasha@example.org,valuation\n", ""), notify=True)
+    import_roster(read_lines(b"email,test\nasha@example.org,valuation\n", ""), notify=True)
 
-    with meanwhile(granting.work.ANNOUNCE, "run", lambda: takeover(world), before=True):
+    with meanwhile(ANNOUNCE, "run", lambda: takeover(world), before=True):
         world.work()
 
     assert len(mails()) == 1
