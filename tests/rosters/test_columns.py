@@ -14,6 +14,7 @@ from tests.rosters.samples import INES, LENA, PEOPLE, TEST, TOM, granted
     [
         f"{INES}, {TOM},{LENA}",
         f"{INES} {TOM} {LENA}",
+        f"'{INES}'; '{TOM}'; '{LENA}'",
         f"{INES}; {TOM};\n{LENA}",
         f'To: "Muñoz, Inés" <{INES}>, Tom Okoye <{TOM}>, {LENA}',
         f"Muñoz, Inés <{INES}>; Okoye, Tom <{TOM}>; {LENA} <{LENA}>",
@@ -35,13 +36,12 @@ def test_a_mistyped_first_address_is_not_taken_for_a_header_or_a_name(run, separ
 
 @pytest.mark.parametrize("header", ["", "Login,Contact\n"])
 def test_of_two_columns_of_addresses_somebody_must_choose(run, header):
-    text = f"{header}{INES},a@example.org\n{TOM},b@example.org"
+    text = f"{header}{INES},a@example.org\n{TOM},\n{LENA},b@example.org"
     with pytest.raises(CommandError, match="mean the same: email address"):
         run(text, *TEST)
 
-    run(text, *TEST, "--column", "1=email")
-
-    assert set(granted()) == {INES, TOM}
+    assert "is not used. Its addresses get nothing." in run(text, *TEST, "--column", "1=email")
+    assert set(granted()) == set(PEOPLE)
 
 
 def test_a_usual_heading_wins_and_its_rival_is_named(run):
@@ -50,8 +50,10 @@ def test_a_usual_heading_wins_and_its_rival_is_named(run):
     output = run(f"{header}\nw@example.org,{INES},paid-valuation,2031-01-01,2031-02-02,A,B")
 
     assert granted("valid_until__date", "cohort") == {INES: (date(2031, 2, 2), "B")}
-    assert [line.split("“")[1] for line in output.splitlines() if "not used" in line] == [
-        f"{heading}” is not used." for heading in ("Work email", "Deadline", "Groups")
+    assert [line.split("“")[1].split("”")[0] for line in output.splitlines() if "not used" in line] == [
+        "Work email",
+        "Deadline",
+        "Groups",
     ]
 
 
@@ -74,6 +76,15 @@ def test_a_chosen_test_is_not_given_to_a_row_that_names_another(run, world):
 
     assert "It names “Other”, but “Paid Test for Financial Valuation” was chosen" in output
     assert set(granted()) == {INES}
+
+
+def test_a_header_that_is_only_a_guess_is_named(run):
+    assert "Row 1 is taken for the header" in run(f"Inés,unknown\nTom,{TOM}", *TEST)
+
+
+def test_an_end_that_has_passed_is_pointed_out(run):
+    assert "Some have passed" in run(f"email,deadline\n{INES},2020-01-31", *TEST)
+    assert "Some have passed" not in run(f"email,deadline\n{INES},2099-01-31", *TEST)
 
 
 def test_a_column_of_marks_is_not_the_test(run):

@@ -58,6 +58,14 @@ def test_a_small_ods_that_spans_too_many_cells_is_refused(run):
         run(ods(f'<table:table-row table:number-rows-repeated="9000">{cell}</table:table-row>'))
 
 
+def test_a_small_ods_that_repeats_too_much_text_is_refused(run):
+    text = '<text:p><text:s text:c="20000"/></text:p>'
+    cell = f'<table:table-cell office:value-type="string">{text}</table:table-cell>'
+
+    with pytest.raises(CommandError, match="limit of 150 MB"):
+        run(ods(f'<table:table-row table:number-rows-repeated="9000">{cell}</table:table-row>'))
+
+
 @pytest.mark.parametrize(
     ("content", "cause"),
     [

@@ -1,11 +1,13 @@
 """What is asked beside a roster's file, and beside its preview."""
 
+from collections.abc import Iterable
 from dataclasses import asdict, replace
 from typing import Any
 
 from django import forms
 
 from assessments.catalog.models import Offering
+from assessments.entitlements.grants import Target
 from assessments.entitlements.models import Plan
 from assessments.entitlements.rosters import dates, sheets
 from assessments.entitlements.rosters.choices import Choices
@@ -24,7 +26,7 @@ ANSWERS = {
 
 
 def _targets() -> list[tuple[str, Any]]:
-    groups = {"Tests": Offering.objects.all(), "Plans": Plan.objects.all()}
+    groups: dict[str, Iterable[Target]] = {"Tests": Offering.objects.all(), "Plans": Plan.objects.all()}
     named = [(group, [(t.slug, f"{t} ({t.slug})") for t in targets]) for group, targets in groups.items()]
     return [("", "As the file says"), *(group for group in named if group[1])]
 

@@ -33,7 +33,7 @@ def import_roster(
     notify: bool = False,
     progress: Callable[[int], None] = lambda done: None,
 ) -> Lines:
-    """The lines with their outcomes. If one of them is wrong, nothing is imported."""
+    """The lines with their outcomes. If a wrong one is not to be skipped, nothing is imported."""
     for _ in range(ROSTER_TRIES):
         with suppress(IntegrityError):
             return _import_once(lines, by, notify=notify, progress=progress)

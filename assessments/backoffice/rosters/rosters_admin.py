@@ -17,7 +17,7 @@ from . import files, uploads
 from .forms import ANSWERS, PreviewForm, UploadForm
 
 ROWS_PER_PAGE = 200
-POINTED_OUT = {Outcome.WRONG: "Wrong, or with no address", **NOTICES}
+POINTED_OUT = dict[str, str]([(Outcome.WRONG, "Wrong, or with no address"), *NOTICES.items()])
 
 
 @admin.register(RosterImport)

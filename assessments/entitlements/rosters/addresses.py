@@ -23,6 +23,7 @@ def split_address(text: str) -> tuple[str, str]:
     """The name, if any, and the address in “Name <address>”."""
     named = _NAMED.fullmatch(text)
     name, address = (named[1].strip("\"' "), named[2]) if named else ("", text)
+    address = quoted[2] if (quoted := re.fullmatch(r"""(["'])(.*@.*)\1""", address)) else address
     return "" if "@" in name else name, address.strip().lower().removeprefix("mailto:")
 
 
@@ -31,15 +32,18 @@ def is_list(head: list[str]) -> bool:
     lines = [line for line in head if line.strip()]
     if not lines or "@" not in lines[0]:
         return False
-    if len(lines) == 1 and lines[0].count("@") > 1:
+    if len(lines) == 1 and lines[0].count("@") > 1 and "\t" not in lines[0]:
         return True
-    entries = [_entries(line) for line in lines]
-    # Two columns of addresses may be people and their managers, so somebody has to choose.
-    is_grid = len(set(map(len, entries))) == 1 and len(entries[0]) > 1
-    if is_grid and not any("<" in line or line.rstrip().endswith((",", ";")) for line in lines):
+    if _is_grid(lines):  # Two columns of addresses may be people and their managers.
         return False
-    every = [entry for line in entries for entry in line]
+    every = [entry for line in lines for entry in _entries(line)]
     return sum(map(is_address, every)) >= 0.75 * len(every)
+
+
+def _is_grid(lines: list[str]) -> bool:
+    widths = {len(re.split("[,;\t]", line)) for line in lines}
+    runs_on = len(lines) > 1 and all(line.rstrip().endswith((",", ";")) for line in lines[:-1])
+    return len(widths) == 1 and widths != {1} and not runs_on and not any("<" in line for line in lines)
 
 
 def list_rows(lines: Iterable[str]) -> Iterator[Row]:

@@ -67,7 +67,7 @@ def _months() -> dict[str, str]:
     """The months in the other languages of our headings, with their English names."""
     with translation.override(None):
         english = {number: str(name) for number, name in MONTHS.items()}
-    months = {}
+    months: dict[str, str] = {}
     for language in ("es", "de", "fr", "ar"):
         with translation.override(language):
             months |= {key(str(name)): english[number] for number, name in MONTHS.items()}

@@ -41,7 +41,9 @@ def _filled(row: Row) -> int:
 def _heads_the_rest(row: Row, fits: dict[str, Fit], head: list[Row]) -> bool:
     """Whether most addresses are below it. One above may be that of whoever made the export."""
     below = [number > row[0] for number, cells in head if any(map(is_address, cells))]
-    return len(fits) > 1 and 2 * sum(below) >= len(below)
+    places = {place for _, cells in head for place, cell in enumerate(cells) if is_address(cell)}
+    heads_addresses = not places or any(cell_at(row[1], place) for place in places)
+    return len(fits) > 1 and heads_addresses and 2 * sum(below) >= len(below)
 
 
 def _could_head(row: Row, first: Row | None, tests: Container[str]) -> bool:

@@ -10,19 +10,24 @@ from openpyxl.utils import range_boundaries
 
 from assessments.catalog.refusals import Refusal
 
-from .sheets import MAX_COLUMNS, Marks
+from .sheets import MAX_COLUMNS, MAX_UNPACKED_BYTES, UNPACKS_TOO_LARGE, Marks
 
 LAST_ROW = 2**20
 MAX_ODS_CELLS = 1_500_000
 Attributes = dict[str, str]
 
 
-def _scan(source: IO[bytes], on_element: Callable[[str, Attributes], None]) -> None:
+def _scan(
+    source: IO[bytes],
+    on_element: Callable[[str, Attributes], None],
+    on_text: Callable[[str], None] | None = None,
+) -> None:
     def refuse(*declaration: object) -> None:
         raise ValueError("No spreadsheet declares entities.")
 
     parser = expat.ParserCreate()
     parser.StartElementHandler, parser.EntityDeclHandler = on_element, refuse
+    parser.CharacterDataHandler = on_text
     parser.ParseFile(source)
 
 
@@ -56,6 +61,8 @@ class OdsTable:
     percentages: set[tuple[int, int]] = field(default_factory=set)
     height: int = 0
     width: int = 0
+    letters: int = 0
+    _copies: int = 1
     _rows: range = range(1, 1)
     _next_place: int = 0
 
@@ -74,8 +81,15 @@ class OdsTable:
             self.marks.hidden_places.update(places[:MAX_COLUMNS] if is_hidden else ())
         elif name in ("table:table-cell", "table:covered-table-cell"):
             places = self._take_places(attributes)
+            self._copies = len(places) * len(self._rows)
+            self.count_letters(len(attributes.get("office:string-value", "")))
             if any(key.startswith("office:") or key == "table:formula" for key in attributes):
                 self._follow_value(places, attributes)
+        elif name == "text:s":
+            self.count_letters(abs(int(attributes.get("text:c", 1))))
+
+    def count_letters(self, count: int) -> None:
+        self.letters += count * self._copies
 
     def _take_places(self, attributes: Attributes) -> range:
         start = self._next_place
@@ -84,7 +98,7 @@ class OdsTable:
 
     def _follow_value(self, places: range, attributes: Attributes) -> None:
         self.height, self.width = self._rows[-1], max(self.width, places.stop)
-        _check_size(self.height * self.width)
+        _check_size([self])
         if attributes.get("office:value-type") == "percentage":
             self.percentages.update(product(self._rows, places))
         if (span := int(attributes.get("table:number-rows-spanned", 1))) > 1 and places.start < MAX_COLUMNS:
@@ -92,27 +106,22 @@ class OdsTable:
 
 
 def ods_tables(source: IO[bytes]) -> dict[str, OdsTable]:
-    tables: list[tuple[str, OdsTable]] = []
-    earlier_cells = 0
+    tables = [("", OdsTable())]  # The first takes what comes before any table.
 
     def on_element(name: str, attributes: Attributes) -> None:
-        nonlocal earlier_cells
         if name == "table:table":
-            earlier_cells += _cells_of_last(tables)
-            _check_size(earlier_cells)
+            _check_size([table for _, table in tables])
             tables.append((attributes.get("table:name", ""), OdsTable()))
-        elif tables:
+        else:
             tables[-1][1].follow(name, attributes)
 
-    _scan(source, on_element)
-    _check_size(earlier_cells + _cells_of_last(tables))
+    _scan(source, on_element, lambda text: tables[-1][1].count_letters(len(text.strip())))
+    _check_size([table for _, table in tables])
     return dict(tables)
 
 
-def _cells_of_last(tables: list[tuple[str, OdsTable]]) -> int:
-    return sum(table.height * table.width for _, table in tables[-1:])
-
-
-def _check_size(cells: int) -> None:
-    if cells > MAX_ODS_CELLS:
+def _check_size(tables: list[OdsTable]) -> None:
+    if sum(table.height * table.width for table in tables) > MAX_ODS_CELLS:
         raise Refusal(f"The workbook spans more than the limit of {MAX_ODS_CELLS:,} cells. Save it as CSV.")
+    if sum(table.letters for table in tables) > MAX_UNPACKED_BYTES:
+        raise Refusal(UNPACKS_TOO_LARGE)

@@ -15,7 +15,7 @@ from .addresses import is_address
 from .choices import Choices
 from .columns import column_of
 from .header import find_header
-from .layout import Layout
+from .layout import Column, Layout
 from .lines import Line, Lines, Outcome
 from .packing import Packed
 from .sheets import HEADER_SEARCH, MAX_COLUMNS, MAX_ROWS, TOO_LONG, Cell, Row, cell_at, tidy
@@ -122,6 +122,8 @@ class Roster:
     def _note_header(self, start: int, above: list[Row]) -> None:
         if not start:
             self.notes.append("The file has no header, so its first row is read as a person.")
+        elif not any(column_of(str(heading)) for heading in self._headings):
+            self.notes.append(f"Row {start} is taken for the header, though none of its words is known.")
         addressed = [number for number, cells in above if any("@" in str(cell) for cell in cells)]
         self._note_rows("Not read, being above the header", [n for n, _ in above if n not in addressed])
         self._note_rows("Not read, being above the header, though with an address", addressed)
@@ -130,18 +132,28 @@ class Roster:
         if MAX_COLUMNS in self._places:
             self.notes.append(f"Only the first {MAX_COLUMNS} columns were read.")
         for column in self.layout.columns:
-            if column.place in self._marks.hidden_places:
-                column.remark = f"{column.remark} It is hidden in the sheet.".strip()
-            if column.meaning == "valid_from" and any(map(_is_long_past, column.samples)):
-                column.remark += (
-                    " Some are over a year ago. If they are days of hiring or the like, leave it out."
-                )
-                column.remark = column.remark.strip()
+            hidden = "It is hidden in the sheet." if column.place in self._marks.hidden_places else ""
+            column.remark = " ".join(filter(None, [column.remark, hidden, _caution(column)]))
 
 
-def _is_long_past(cell: str) -> bool:
-    with suppress(ValueError):
-        return dates.read_moment(cell, dates.DAY_FIRST, end=False) < timezone.now() - timedelta(days=366)
+def _caution(column: Column) -> str:
+    if not column.meaning and any(map(is_address, column.samples)):
+        return "Its addresses get nothing."
+    if column.meaning == "valid_from" and _has_passed(column, timedelta(days=366)):
+        return "Some are over a year ago. If they are days of hiring or the like, leave it out."
+    if column.meaning == "valid_until" and _has_passed(column, timedelta()):
+        return "Some have passed, so those people could not start."
+    return ""
+
+
+def _has_passed(column: Column, by: timedelta) -> bool:
+    """In whichever order its dates are read."""
+    proven = dates.order_of(column.samples)
+    orders = [proven] if proven else [dates.DAY_FIRST, dates.MONTH_FIRST]
+    for cell in filter(None, column.samples):
+        with suppress(ValueError):
+            if all(dates.read_moment(cell, order, end=True) + by < timezone.now() for order in orders):
+                return True
     return False
 
 

@@ -13,6 +13,7 @@ MAX_ROWS = 100_000
 MAX_COLUMNS = 200
 HEADER_SEARCH = 50  # The header must be among this many first lines.
 TOO_LARGE = "The file is larger than the limit of 20 MB. Split it."
+UNPACKS_TOO_LARGE = "The workbook unpacks to more than the limit of 150 MB. Save it as CSV."
 TOO_LONG = f"The file has more than the limit of {MAX_ROWS:,} rows. Split it."
 #: The first are a terminal's colour codes.
 _INVISIBLE = re.compile(

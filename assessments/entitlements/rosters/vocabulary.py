@@ -41,7 +41,7 @@ KNOWN = {
         "valable du, valable à partir du, valide du, date de début, صالح من, تاريخ البدء, تاريخ البداية",
     ),
     "valid_until": _words(
-        "deadline, due, due date, due by, complete by, valid till, valid through, available until",
+        "deadline, due date, due by, complete by, valid till, valid through, available until",
         "access until, access ends, closes, expires on, expires at, expiration, expiration date",
         "válido hasta, hasta, fecha límite, fecha de fin, vencimiento, fecha de vencimiento, caducidad",
         "gültig bis, Frist, Enddatum, Ablaufdatum, valable jusqu'au, valide jusqu'au, date limite",

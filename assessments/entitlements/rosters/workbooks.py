@@ -15,7 +15,17 @@ from python_calamine import CalamineWorkbook, SheetVisibleEnum
 from assessments.catalog.refusals import Refusal
 
 from . import markup
-from .sheets import MAX_COLUMNS, MAX_UNPACKED_BYTES, TOO_LONG, Cell, Marks, Row, Sheet, cell_of
+from .sheets import (
+    MAX_COLUMNS,
+    MAX_UNPACKED_BYTES,
+    TOO_LONG,
+    UNPACKS_TOO_LARGE,
+    Cell,
+    Marks,
+    Row,
+    Sheet,
+    cell_of,
+)
 
 ZIP, COMPOUND = b"PK\x03\x04", b"\xd0\xcf\x11\xe0"
 DAMAGED = (
@@ -31,7 +41,7 @@ def read_workbook(content: bytes) -> list[Sheet]:
             return _xls(content)
         archive = zipfile.ZipFile(io.BytesIO(content))
         if sum(part.file_size for part in archive.infolist()) > MAX_UNPACKED_BYTES:
-            raise Refusal("The workbook unpacks to more than the limit of 150 MB. Save it as CSV.")
+            raise Refusal(UNPACKS_TOO_LARGE)
         return _ods(content, archive) if "content.xml" in archive.namelist() else _xlsx(content)
 
 
