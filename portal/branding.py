@@ -1,4 +1,4 @@
-"""The operator's name, logo, colour and support address."""
+"""The operator's name, logo, colour, support address and legal pages."""
 
 from typing import Any
 
@@ -14,23 +14,32 @@ MIN_CONTRAST = 4.6
 
 
 def context(request: HttpRequest) -> dict[str, Any]:
+    return {"brand": brand()}
+
+
+def brand() -> dict[str, Any]:
     return {
-        "brand": {
-            "name": settings.SITE_NAME,
-            "has_logo": bool(settings.SITE_LOGO),
-            "support": settings.SUPPORT_EMAIL,
-        }
+        "name": settings.SITE_NAME,
+        "has_logo": bool(settings.SITE_LOGO),
+        "languages": settings.LANGUAGES,
+        "support": settings.SUPPORT_EMAIL,
+        "privacy_url": settings.PRIVACY_URL,
+        "terms_url": settings.TERMS_URL,
     }
+
+
+def colour_on(background: Colour, toward: Colour) -> str:
+    colour = tuple(bytes.fromhex(settings.SITE_COLOUR[1:]))
+    return f"#{bytes(readable(colour, background, toward)).hex()}"
 
 
 @cache_control(max_age=300, public=True)
 def stylesheet(request: HttpRequest) -> HttpResponse:
     """The colour, darkened or lightened just enough for WCAG AA in each scheme."""
-    colour = tuple(bytes.fromhex(settings.SITE_COLOUR[1:]))
-    light, dark = readable(colour, LIGHT_TINT, BLACK), readable(colour, DARK_TINT, WHITE)
+    light, dark = colour_on(LIGHT_TINT, BLACK), colour_on(DARK_TINT, WHITE)
     css = (
-        f":root {{ --brand: #{bytes(light).hex()}; }}\n"
-        f"@media (prefers-color-scheme: dark) {{ :root {{ --brand: #{bytes(dark).hex()}; }} }}\n"
+        f":root {{ --brand: {light}; }}\n"
+        f"@media (prefers-color-scheme: dark) {{ :root {{ --brand: {dark}; }} }}\n"
     )
     return HttpResponse(css, content_type="text/css")
 

@@ -134,6 +134,14 @@ def url(name: str, default: str, *, paths: tuple[str, ...] | None = None, expect
     return parsed(name, default, parse, expected or "an address that begins with https:// or http://")
 
 
+def page_url(name: str) -> str:
+    """An optional link to a page, kept as it was written."""
+    value = text(name)
+    if value and not re.fullmatch(r"https?://[^\s/?#]+\S*", value):
+        raise ImproperlyConfigured(f"{name} must be an address that begins with https:// or http://.")
+    return value
+
+
 def database(default: Path) -> dict[str, Any]:
     if address := text("DATABASE_URL"):
         return database_at(address, "DATABASE_URL")

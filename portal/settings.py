@@ -44,6 +44,8 @@ SITE_COLOUR = "#" + text("SITE_COLOUR", "0f5e6b").removeprefix("#")
 if not re.fullmatch(r"#[0-9a-fA-F]{6}", SITE_COLOUR):
     raise ImproperlyConfigured("SITE_COLOUR must be six hexadecimal digits, such as 0f5e6b.")
 SUPPORT_EMAIL = text("SUPPORT_EMAIL")
+PRIVACY_URL = environment.page_url("PRIVACY_URL")
+TERMS_URL = environment.page_url("TERMS_URL")
 FONT_DIR = environment.HOME / text("FONT_DIR") if text("FONT_DIR") else None
 SYSTEM_FONT_DIRS = [Path("/usr/local/share/fonts"), Path("/usr/share/fonts"), Path("/System/Library/Fonts")]
 
@@ -193,12 +195,13 @@ SIMPLE_HISTORY_REVERT_DISABLED = True
 AUTH_USER_MODEL = "accounts.User"
 AUTHENTICATION_BACKENDS = ["allauth.account.auth_backends.AuthenticationBackend"]
 AUTH_PASSWORD_VALIDATORS = [
-    {"NAME": f"django.contrib.auth.password_validation.{name}Validator"}
-    for name in ("MinimumLength", "CommonPassword")
+    {"NAME": f"portal.accounts.validators.{name}Validator"} for name in ("MinimumLength", "CommonPassword")
 ]
 LOGIN_URL = "account_login"
 LOGIN_REDIRECT_URL = "home"
 ACCOUNT_ADAPTER = "portal.accounts.adapter.AccountAdapter"
+MFA_ADAPTER = "portal.accounts.adapter.TwoFactorAdapter"
+SOCIALACCOUNT_ADAPTER = "portal.accounts.adapter.ProviderAdapter"
 ACCOUNT_SIGNUP_FORM_CLASS = "portal.accounts.signup.NameForm"
 ACCOUNT_USER_MODEL_USERNAME_FIELD = None
 ACCOUNT_LOGIN_METHODS = {"email"}
@@ -214,6 +217,7 @@ ACCOUNT_RATE_LIMITS = {
     "login": "2000/m/ip",
     "login_failed": "300/m/ip,5/5m/key",
     "signup": "300/m/ip",
+    "confirm_email": "1/3m/key",
     "reset_password": "300/m/ip,5/m/key",
     "reset_password_from_key": "300/m/ip",
     "redeem_voucher": "10/10m/user,1000/10m/ip",

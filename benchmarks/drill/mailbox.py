@@ -38,5 +38,6 @@ class Mailbox:
         while self.is_hanging:  # Cancelled if the sender gives up.
             await asyncio.sleep(0.1)
         message = message_from_bytes(envelope.content, policy=policy.default)
-        self.received += [Mail(to, message["Message-ID"], message.get_content()) for to in envelope.rcpt_tos]
+        text = next(part for part in message.walk() if not part.is_multipart()).get_content()
+        self.received += [Mail(to, message["Message-ID"], text) for to in envelope.rcpt_tos]
         return "250 OK"

@@ -6,28 +6,30 @@ from typing import Any
 from urllib.parse import urlsplit
 
 from django.conf import settings
-from django.core.mail import EmailMessage
+from django.core.mail import EmailMultiAlternatives
 from django.core.mail.message import sanitize_address
 from django.template.loader import render_to_string
 from django.utils import timezone, translation
 
 from . import smtp
+from .letters import html_twin
 from .models import Job, Lane
 from .work import GiveUp, NotSoon, NotYet, Work
 
 MAIL = Work("mail", Lane.MAIL)
 #: Long enough for a daily quota and a weekend. The tries are for a mail that no worker saw in that time.
 PATIENCE, FEWEST_TRIES = timedelta(days=3), 10
+CONSOLE = "django.core.mail.backends.console.EmailBackend"
 
 
-def queue(to: str, subject: str, body: str) -> None:
-    MAIL.owe(uuid.uuid4(), to=to, subject=" ".join(subject.split()), body=body)
+def queue(to: str, subject: str, body: str, *, language: str = "") -> None:
+    MAIL.owe(uuid.uuid4(), to=to, subject=" ".join(subject.split()), body=body, language=language)
 
 
 def queue_template(
     to: str, template: str, context: dict[str, Any], *, language: str = "", zone: str = ""
 ) -> None:
-    """Queue `mail/<template>.txt`, whose first line is the subject."""
+    """Queue `mail/<template>.txt`, whose first line is the subject. Its HTML twin needs no template."""
     with translation.override(language or settings.LANGUAGE_CODE), timezone.override(zone or None):
         site = {
             "site_name": settings.SITE_NAME,
@@ -36,18 +38,21 @@ def queue_template(
         }
         text = render_to_string(f"mail/{template}.txt", site | context)
     subject, _, body = text.strip().partition("\n")
-    queue(to, subject, body.strip() + "\n")
+    queue(to, subject, body.strip() + "\n", language=language)
 
 
 @MAIL.handler
 def send(job: Job) -> None:
-    message = EmailMessage(
+    message = EmailMultiAlternatives(
         job.payload["subject"],
         job.payload["body"],
         to=[job.payload["to"]],
         reply_to=[settings.SUPPORT_EMAIL] if settings.SUPPORT_EMAIL else None,
         headers={"Message-ID": f"<{job.key}@{urlsplit(settings.BASE_URL).hostname}>"},
     )
+    if settings.EMAIL_BACKEND != CONSOLE:  # There a person reads the source.
+        html = html_twin(job.payload["subject"], job.payload["body"], job.payload.get("language", ""))
+        message.attach_alternative(html, "text/html")
     try:
         sanitize_address(job.payload["to"], settings.DEFAULT_CHARSET)
     except ValueError as error:

@@ -9,32 +9,37 @@ from django.utils import timezone, translation
 
 from portal.middleware import View
 
+from . import languages
 from .models import User
 from .zones import zone_names
 
 
 def preferences(get_response: View) -> View:
-    """Use the profile's language and time zone, else the browser's, which are noted for mail."""
+    """The profile's language and time zone, else the visitor's choice or the browser's, noted for mail."""
 
     def middleware(request: HttpRequest) -> HttpResponseBase:
         zone = unquote(request.COOKIES.get("tz", ""))
         zone = zone if zone in zone_names() else ""
-        language = request.LANGUAGE_CODE
+        chosen = languages.chosen(request)
+        language = chosen or request.LANGUAGE_CODE
         if isinstance(user := request.user, User):
-            _note_browser(user, language if "Accept-Language" in request.headers else "", zone)
+            browsers = language if "Accept-Language" in request.headers and not chosen else ""
+            _note(user, language=user.language or chosen, browser_language=browsers, browser_time_zone=zone)
+            chosen = ""  # From here on the profile has it.
             language, zone = user.language or language, user.time_zone or user.browser_time_zone
         if request.path_info.startswith(("/admin/", "/api/")):
             language, zone = "en", ""  # Staff and the shop all speak of the site's time zone.
         translation.activate(language)
         request.LANGUAGE_CODE = language
         with timezone.override(zone or None):
-            return get_response(request)
+            response = get_response(request)
+        languages.remember(request, response, chosen)
+        return response
 
     return middleware
 
 
-def _note_browser(user: User, language: str, zone: str) -> None:
-    seen = {"browser_language": language, "browser_time_zone": zone}
+def _note(user: User, **seen: str) -> None:
     if changed := [name for name, value in seen.items() if value and value != getattr(user, name)]:
         for name in changed:
             setattr(user, name, seen[name])

@@ -36,6 +36,10 @@ class UserManager(BaseUserManager["User"]):
         proof = EmailAddress.objects.filter(user=models.OuterRef("pk"), email=models.OuterRef("email"))
         return self.filter(models.Exists(proof.filter(verified=True)))
 
+    def unproven(self) -> models.QuerySet["User"]:
+        """Sign-ups that never verified an address, and so hold nothing."""
+        return self.filter(last_login=None, is_staff=False).exclude(emailaddress__verified=True)
+
     def ever_held(self, emails: Collection[str]) -> set[str]:
         """Those of these addresses that an account has, or had."""
         present, former = self.filter(email__in=emails), FormerAddress.objects.filter(email__in=emails)

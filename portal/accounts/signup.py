@@ -2,6 +2,7 @@ from django import forms
 from django.http import HttpRequest
 from django.utils.translation import gettext_lazy as _
 
+from . import languages
 from .models import User
 
 
@@ -22,5 +23,5 @@ class NameForm(forms.Form):
     field_order = ["first_name", "last_name", "email", "password1"]
 
     def signup(self, request: HttpRequest, user: User) -> None:
-        user.browser_language = request.LANGUAGE_CODE
-        user.save(update_fields=["browser_language"])
+        user.language, user.browser_language = languages.chosen(request), request.LANGUAGE_CODE
+        user.save(update_fields=["language", "browser_language"])

@@ -4,9 +4,11 @@ import re
 
 from django.template.loader import render_to_string
 from django.test import Client
-from tests.students.test_sign_in import code_for, sign_in
 
 from assessments.attempts.acts import decisions
+from assessments.entitlements.models import Entitlement, Plan
+from portal.accounts.invitations import token_for
+from tests.accounts.test_sign_in import code_for, sign_in
 from tests.world import PASSWORD, command, fresh, link_in, mails, window
 
 COUNTRY = {"name": "Country", "required": True, "values": ["India", "Spain"]}
@@ -26,7 +28,12 @@ ACCOUNT_PAGES = [
 
 def every_state(world):
     """Yields a name and a function that fetches the page with the given headers, as it is just then."""
-    for part in (_signing_in, _account, _tests, _proctored):
+    for part in (account_states, _tests, _proctored):
+        yield from part(world)
+
+
+def account_states(world):
+    for part in (_signing_in, _verifying, _account, _other_ways_in):
         yield from part(world)
 
 
@@ -63,6 +70,25 @@ def _signing_in(world):
     yield "returned", _get(guest, "/returned/")
 
 
+def _verifying(world):
+    guest = Client()
+    guest.post("/accounts/signup/", {"first_name": "Lin", "email": "lin@exmaple.org", "password1": PASSWORD})
+    yield "check your email", _get(guest, "/accounts/confirm-email/")
+    yield "sent a moment ago", _post(guest, "/accounts/confirm-email/")
+    yield "mending", _get(guest, "/accounts/signup/mend/")
+    invited = Entitlement.objects.create(email="omar@example.org", plan=Plan.objects.create(slug="invited"))
+    yield "invited", _get(Client(), f"/accounts/signup/?invitation={token_for(invited)}")
+
+
+def _other_ways_in(world):
+    eva = sign_in(world.student("eva@example.org").email)
+    yield "other ways in", _get(eva, "/accounts/3rdparty/")
+    yield "provider cancelled", _get(Client(), "/accounts/3rdparty/login/cancelled/")
+    yield "passwords differ", _post(eva, "/accounts/password/change/", password1=PASSWORD, password2="other")
+    eva.post("/accounts/reauthenticate/code/", {"recipient": "eva@example.org"})
+    yield "mailed code", _get(eva, "/accounts/reauthenticate/code/confirm/")
+
+
 def _account(world):
     ben = sign_in(world.student("ben@example.org").email)
     yield "no tests", _get(ben, "/")
@@ -80,6 +106,7 @@ def _account(world):
     ben.post("/accounts/2fa/totp/activate/", {"code": code_for(secret)})
     for page in ["2fa/recovery-codes", "2fa/recovery-codes/generate", "2fa/totp/deactivate"]:
         yield page, _get(ben, f"/accounts/{page}/")
+    yield "codes again", _get(ben, "/accounts/2fa/reauthenticate/")
     yield "codes on", _get(ben, "/accounts/2fa/")
     yield "asked for a code", _get(sign_in("ben@example.org"), "/accounts/2fa/authenticate/")
 

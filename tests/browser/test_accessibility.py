@@ -12,6 +12,7 @@ from tests.stubs import serving
 pytestmark = pytest.mark.browser
 WCAG_22_AA = ["wcag2a", "wcag2aa", "wcag21a", "wcag21aa", "wcag22aa"]
 RIGHT_TO_LEFT = ["signup", "profile", "home", "not open yet", "passed", "history", "system check"]
+RIGHT_TO_LEFT += ["check your email", "turning codes on"]
 FAULTS = """async tags => {
     const {violations} = await axe.run({runOnly: tags, resultTypes: ["violations"]});
     const faults = violations.map(rule => `${rule.id}: ${rule.nodes[0].html}`);
@@ -23,6 +24,7 @@ FAULTS = """async tags => {
 @pytest.fixture
 def pages(chromium_path, world, client, settings):
     settings.SUPPORT_EMAIL = "help@example.org"
+    settings.PRIVACY_URL, settings.TERMS_URL = "https://example.org/privacy", "https://example.org/terms"
     found = {"/brand.css": client.get("/brand.css").content}
     for name, fetch in every_state(world):
         found[f"/{name}"] = fetch({"Accept-Language": "en"})

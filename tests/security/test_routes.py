@@ -41,7 +41,7 @@ SITE = {
 }
 #: allauth's pages act on the visitor's own account alone, or on a mailed key. They must show nobody else's.
 ALLAUTH = """
-    login/ logout/ inactive/ signup/ email/ confirm-email/ ^confirm-email/(?P<key>[-:\\w]+)/$
+    login/ logout/ inactive/ signup/ signup/mend/ email/ confirm-email/ ^confirm-email/(?P<key>[-:\\w]+)/$
     reauthenticate/ reauthenticate/code/ reauthenticate/code/confirm/ login/code/confirm/
     password/change/ password/set/ password/reset/ password/reset/done/ password/reset/key/done/
     ^password/reset/key/(?P<uidb36>[0-9A-Za-z]+)-(?P<key>.+)/$
