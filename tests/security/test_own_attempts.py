@@ -4,7 +4,7 @@ import pytest
 
 from assessments.attempts.models import Attempt, Hold
 from integrations.inbox.models import Event
-from tests.reviewing import ATTEMPTS, QUEUE, decide, flagged
+from tests.reviewing import ATTEMPTS, QUEUE, decide, flagged, send
 from tests.world import fresh, key_of, text_of
 
 OWN = "your own attempt"
@@ -85,3 +85,26 @@ def test_withheld_marks_reach_a_colleague_by_every_route_and_their_owner_by_none
 
     assert [name for name, is_seen in colleague.items() if not is_seen] == []
     assert [name for name, is_seen in owner.items() if is_seen] == []
+
+
+def test_nobody_lifts_their_own_hold_by_restoring_their_entitlement(world):
+    manager, test = world.staff("Entitlement managers"), world.offer(paid=True)
+    entitlement = world.grant(manager, test)
+    attempt = world.begin(manager, test)
+    world.admin().act("revoke", entitlement, reason="Refunded")
+
+    assert OWN in manager.act("restore", entitlement)
+
+    assert fresh(attempt).holds == [Hold.REVOKED]
+
+
+def test_nobody_reinstates_their_own_certificate(world, root):
+    attempt = world.sit(root, world.offer(pass_mark=60, gives_certificate=True))
+    url = f"/admin/certificates/certificate/{attempt.certificate.pk}/"
+    send(world.admin(), world.admin().get(f"{url}revoke/"), f"{url}revoke/", reason="Someone else sat it.")
+
+    reply = root.post(
+        f"{url}reinstate/", {"reason": "I did", "seen": attempt.certificate.changes.count()}, follow=True
+    )
+
+    assert (OWN in text_of(reply), fresh(attempt.certificate).is_valid) == (True, False)

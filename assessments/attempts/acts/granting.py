@@ -14,6 +14,7 @@ from assessments.entitlements.targets import Target
 from integrations.outbox.models import Job
 
 from .. import work
+from ..rules.impartiality import refuse_own
 from .access import reconcile
 
 if TYPE_CHECKING:
@@ -60,6 +61,8 @@ def restore(entitlement: Entitlement, by: "User") -> None:
     _lock(entitlement)
     if entitlement.revoked_at is None:
         raise Refusal("It is not revoked.")
+    if held := entitlement.charged_attempts.exclude(hold="").first():  # Restoring would lift its hold.
+        refuse_own(held, by)
     entitlement.revoked_at, entitlement.revoke_reason = None, ""
     entitlement.user = entitlement.user or holder_of(entitlement.email)
     entitlement.save()

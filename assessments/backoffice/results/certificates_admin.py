@@ -6,6 +6,7 @@ from django.contrib import admin, messages
 from django.db.models import Q, QuerySet
 from django.http import HttpRequest, HttpResponse
 
+from assessments.attempts.rules.impartiality import refuse_own
 from assessments.catalog.refusals import Refusal
 from assessments.certificates import corrections, printability
 from assessments.certificates.models import LONGEST_NAME, Certificate, Revocation
@@ -109,6 +110,7 @@ class CertificateAdmin(DetailAdmin[Certificate]):
         form_class: type[DecisionForm] = DecisionForm,
         initial: dict[str, str] | None = None,
     ) -> HttpResponse:
+        refuse_own(certificate.attempt, request.user)
         shown = {"seen": certificate.changes.count(), **(initial or {})}
         form = form_class(request.POST if request.method == "POST" else None, initial=shown)
         if form.is_valid():
