@@ -1,8 +1,9 @@
 FROM python:3.11-slim-bookworm
 
 # pg_dump and pg_restore, for `backup` and `restore`. Their version matches Compose's PostgreSQL.
+# The fonts let certificates print names in scripts that the Python packages lack.
 RUN apt-get update \
-    && apt-get install -y --no-install-recommends postgresql-client-15 \
+    && apt-get install -y --no-install-recommends postgresql-client-15 fonts-noto-core \
     && rm -rf /var/lib/apt/lists/*
 
 WORKDIR /app

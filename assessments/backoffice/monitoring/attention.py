@@ -4,6 +4,7 @@ from collections.abc import Callable, Iterator
 from datetime import timedelta
 from typing import Any, NamedTuple
 
+from django.conf import settings
 from django.db.models import Q, QuerySet
 from django.urls import reverse
 from django.utils import timezone
@@ -13,6 +14,8 @@ from assessments.attempts.rules.obstacles import OBSTRUCTED
 from assessments.catalog.editing import callbacks_digest
 from assessments.catalog.mirror import SYNCED
 from assessments.catalog.models import Offering
+from assessments.certificates.models import Certificate
+from assessments.certificates.printability import missing_letters
 from integrations.inbox.models import Event
 from integrations.mettl.statuses import Obstacle
 from integrations.outbox import tallies
@@ -22,6 +25,7 @@ from integrations.vendors import has_examunit
 
 from ..catalog.cautions import cautions_of
 from ..models import Erasure, Review
+from ..results import certificates_admin
 
 STALE_SYNC = timedelta(hours=1)
 #: The attempts that an admin has to act on, as the attempt list's filter names them.
@@ -59,6 +63,8 @@ def _items() -> Iterator[Item]:
     yield _counted(Review.objects.filter(needs_review=True), "Attempts to review")
     for name, (text, condition) in TROUBLES.items():
         yield _counted(Attempt.objects.filter(condition), text, f"?trouble={name}")
+    for name, (text, condition) in certificates_admin.TROUBLES.items():
+        yield _counted(Certificate.objects.filter(condition), text, f"?trouble={name}")
     yield _counted(Erasure.objects.filter(confirmed_at=None), "Requests for erasure")
     yield _counted(Event.objects.filter(tries__gt=0), "Failed events", "?status=failed")
     yield _counted(Job.objects.filter(FAILING), "Work that keeps failing", "?status=failing")
@@ -90,6 +96,9 @@ def offering_problems(of: Callable[[Offering], Iterator[str]] | None = None) -> 
 def warnings_of(offering: Offering) -> Iterator[str]:
     yield from problems_of(offering)
     yield from cautions_of(offering)
+    printed = f"{offering.title} {offering.signatory} {offering.signatory_role} {settings.SITE_NAME}"
+    if offering.gives_certificate and (letters := missing_letters(printed)):
+        yield f"no font has these letters of its certificate: {letters}. Add one to the folder in FONT_DIR."
 
 
 def problems_of(offering: Offering) -> Iterator[str]:

@@ -7,6 +7,7 @@ from allauth.socialaccount.models import SocialAccount
 from assessments.attempts.acts.transitions import loaded
 from assessments.attempts.models import Attempt
 from assessments.attempts.rules.visibility import status_of, visible_result
+from assessments.certificates.models import Certificate
 from assessments.proctoring.models import Incident
 
 if TYPE_CHECKING:
@@ -37,7 +38,19 @@ def personal_data(user: "User") -> dict[str, Any]:
             {"for": str(e.target), **_pick(e, entitlement_fields)} for e in user.entitlements.all()
         ],
         "attempts": [_attempt(attempt) for attempt in loaded().filter(user=user)],
+        "certificates": [
+            _certificate(one) for one in Certificate.objects.loaded().filter(attempt__user=user)
+        ],
         "reminders": list(user.reminders.values_list("offering__title", flat=True)),
+    }
+
+
+def _certificate(certificate: Certificate) -> dict[str, Any]:
+    fields = "name title earned_on valid_until was_proctored status public_url requested_name request_reason"
+    return {
+        **_pick(certificate, fields),
+        "percentage": None if certificate.lapse else certificate.percentage,
+        "history": list(certificate.changes.values("at", "text")),
     }
 
 
@@ -55,7 +68,7 @@ def _attempt(attempt: Attempt) -> dict[str, Any]:
         ),
         **_pick(attempt, "stop_reason credibility plagiarism"),
         "result": result
-        and _pick(result, "marks max_marks percentage percentile passed seconds sections answers"),
+        and _pick(result, "marks max_marks percentage percentile pass_mark passed seconds sections answers"),
         "proctoring": [
             {"at": row.triggered_at, "what": str(row)} for row in incidents.order_by("triggered_at")
         ],

@@ -6,6 +6,17 @@
     document.cookie = `tz=${encodeURIComponent(zone)}; path=/; max-age=31536000; samesite=lax${secure}`;
   }
 
+  // A button with data-copy="id" copies that field. Without a clipboard it stays hidden.
+  for (const button of navigator.clipboard ? document.querySelectorAll("[data-copy]") : []) {
+    button.hidden = false;
+    button.addEventListener("click", async () => {
+      const field = document.getElementById(button.dataset.copy);
+      field.select();
+      await navigator.clipboard.writeText(field.value);
+      button.textContent = button.dataset.done;
+    });
+  }
+
   // An element with data-refresh="seconds" is swapped for its newer self, and the change is announced.
   const region = document.querySelector("[data-refresh]");
   if (!region) return;
