@@ -126,6 +126,7 @@ class ResultOut(Schema):
     max_marks: float | None = Field(validation_alias="result.max_marks")
     percentage: float | None = Field(validation_alias="result.percentage")
     percentile: float | None = Field(validation_alias="result.percentile")
+    pass_mark: float | None = Field(validation_alias="result.pass_mark", description="That judged it.")
     passed: bool | None = Field(validation_alias="result.passed")
     finished_at: datetime | None
     released_at: datetime

@@ -7,6 +7,7 @@ from typing import TYPE_CHECKING
 from django.utils.translation import gettext as _
 
 from assessments.attempts.acts import transitions
+from assessments.attempts.rules.impartiality import refuse_own
 from assessments.catalog.refusals import Refusal
 
 from .issuing import follow, tell
@@ -22,9 +23,12 @@ class Stale(Refusal):
 
 
 @contextmanager
-def _changing(certificate: Certificate, seen: int | None = None) -> Iterator[Certificate]:
+def _changing(
+    certificate: Certificate, by: "User | None" = None, seen: int | None = None
+) -> Iterator[Certificate]:
     """With its student locked. `seen` is how long its history was on the page from which the act comes."""
     with transitions.changing(certificate.attempt) as attempt:
+        refuse_own(attempt, by)
         follow(attempt)
         certificate = Certificate.objects.loaded().get(pk=certificate.pk)
         if seen is not None and seen != certificate.changes.count():
@@ -48,7 +52,7 @@ def request_name(certificate: Certificate, name: str, reason: str) -> None:
 
 def correct(certificate: Certificate, name: str, title: str, reason: str, by: "User", seen: int) -> None:
     """This also answers the student's request, if there is one."""
-    with _changing(certificate, seen) as certificate:
+    with _changing(certificate, by, seen) as certificate:
         if letters := missing_letters(f"{name} {title}"):
             raise Refusal(f"No font has these letters: {letters}. Use others, or add a font to FONT_DIR.")
         if not can_print_name(name):
@@ -64,7 +68,7 @@ def correct(certificate: Certificate, name: str, title: str, reason: str, by: "U
 
 
 def decline_name(certificate: Certificate, reason: str, by: "User", seen: int) -> None:
-    with _changing(certificate, seen) as certificate:
+    with _changing(certificate, by, seen) as certificate:
         if not certificate.requested_name:
             raise Refusal("The student has not asked for another name.")
         certificate.requested_name = certificate.request_reason = ""
@@ -73,7 +77,7 @@ def decline_name(certificate: Certificate, reason: str, by: "User", seen: int) -
 
 def revoke(certificate: Certificate, reason: str, by: "User", seen: int) -> None:
     """The result stays as it is. Only an admin can undo this."""
-    with _changing(certificate, seen) as certificate:
+    with _changing(certificate, by, seen) as certificate:
         if certificate.revocation == Revocation.ADMIN:
             raise Refusal("It is revoked already.")
         certificate.revocation = Revocation.ADMIN
@@ -81,9 +85,7 @@ def revoke(certificate: Certificate, reason: str, by: "User", seen: int) -> None
 
 
 def reinstate(certificate: Certificate, reason: str, by: "User", seen: int) -> None:
-    with _changing(certificate, seen) as certificate:
-        if certificate.attempt.user_id == by.pk:
-            raise Refusal("This is your own certificate. Ask a colleague.")
+    with _changing(certificate, by, seen) as certificate:
         if not certificate.revocation:
             raise Refusal("It is not revoked.")
         certificate.revocation = ""

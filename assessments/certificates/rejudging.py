@@ -77,7 +77,11 @@ def preview(offering: Offering, by: "User") -> Preview:
     for pk, user_id, email, marks, out_of, pass_mark, released_at in rows.values_list(*columns.split()):
         percentage = percentage_of(marks, out_of)
         passed, will_pass = verdict_of(percentage, pass_mark), verdict_of(percentage, offering.pass_mark)
-        effect = _effect(offering, revocations.get(pk), will_pass) if released_at else Effect.NONE
+        effect = (
+            _effect(offering, revocations.get(pk), will_pass)
+            if released_at or pk in revocations
+            else Effect.NONE
+        )
         if pass_mark != offering.pass_mark or effect:
             cases.append(
                 Case(pk, user_id, email, percentage, pass_mark, passed, will_pass, bool(released_at), effect)
@@ -105,7 +109,12 @@ def apply(offering: Offering, reason: str, by: "User", seen: str) -> int:
     while chunk := list(islice(cases, CHUNK)):
         Result.objects.filter(pk__in=[case.attempt_id for case in chunk]).update(pass_mark=now.pass_mark)
         Entry.objects.bulk_create(
-            Entry(attempt_id=case.attempt_id, text=f"{_account(case, now.pass_mark)}: {reason}", by=by)
+            Entry(
+                attempt_id=case.attempt_id,
+                text=f"{_account(case, now.pass_mark)}: {reason}",
+                by=by,
+                has_marks=True,
+            )
             for case in chunk
         )
     work.REJUDGED.owe_all([case.attempt_id for case in now.cases if case.is_news], reason=reason)

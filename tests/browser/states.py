@@ -142,6 +142,8 @@ def _tests(world):
     world.work()
     yield "passed", _get(asha, passed)
     yield "certificate", _get(asha, f"/certificates/{passed.certificate_code}/")
+    yield "certificates", _get(asha, "/certificates/")
+    yield "certificate name", _get(asha, f"/attempts/{passed.uuid}/certificate/name/")
     yield "unreleased", _get(asha, world.sit(asha, world.offer("held", release="by_hand")))
     refused = world.offer("refused")
     world.faults.fail("6.1.2", "E004")

@@ -78,6 +78,26 @@ def test_a_void_shows_at_once_and_its_correction_puts_the_certificate_back(world
     assert len(mails("certificate was revoked")) == len(mails("certificate was reinstated")) == 1
 
 
+def test_a_withdrawn_result_shows_at_once_and_its_release_puts_the_certificate_back(world):
+    attempt, admin = world.sit(world.student(), world.offer(**CERTIFIED)), world.admin().user
+
+    decisions.withdraw(attempt, "It went out too soon.", admin)
+
+    assert INVALID in public_page(attempt)
+    world.work()
+    assert "has been withdrawn" in mails("certificate was revoked")[0].body
+    decisions.release(attempt, admin)
+    assert VALID in public_page(attempt)
+
+
+def test_the_certificate_of_an_unproctored_test_can_be_voided(world):
+    attempt = world.sit(world.student(), world.offer(**CERTIFIED))
+
+    review(world, attempt, "voided")
+
+    assert "the attempt was voided" in public_page(attempt)
+
+
 def test_a_regrade_is_judged_by_the_certificates_own_pass_mark(world):
     offering = world.offer(**CERTIFIED)
     attempt = world.sit(world.student(), offering, 9)

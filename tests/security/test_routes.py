@@ -68,7 +68,7 @@ MODELS = {
         set(),
         "search/ person/ <pk>/publish/ <pk>/edit/ <pk>/candidates/ <pk>/pull/ <pk>/delete-report/",
     ),
-    "catalog/offering": (set(), "add/ repoint/ <pk>/statistics/ <pk>/exam-day/"),
+    "catalog/offering": (set(), "add/ repoint/ <pk>/statistics/ <pk>/past-results/ <pk>/exam-day/"),
     "attempts/attempt": (set(), "export/ <pk>/report.pdf"),
     "certificates/certificate": (set(), "<pk>/correct/ <pk>/decline/ <pk>/revoke/ <pk>/reinstate/"),
     "backoffice/review": ({REVIEWER}, "board/ <pk>/decide/ <pk>/answer/"),

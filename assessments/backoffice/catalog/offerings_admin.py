@@ -16,6 +16,7 @@ from ..exams import exam_day
 from ..monitoring.attention import warnings_of
 from ..reporting.spreadsheets import download
 from ..reporting.statistics import statistics_of
+from ..results.rejudging_admin import RejudgingPages
 from . import publishing
 
 SHOWN = 500
@@ -38,7 +39,7 @@ class OfferingForm(forms.ModelForm[Offering]):
 
 
 @admin.register(Offering)
-class OfferingAdmin(AuditedAdmin[Offering]):
+class OfferingAdmin(RejudgingPages, AuditedAdmin[Offering]):
     form = OfferingForm
     list_display = ["title", "slug", "access", "proctoring", "is_published", "problems"]
     list_filter = ["is_published", "is_paid", "proctoring"]
@@ -51,7 +52,14 @@ class OfferingAdmin(AuditedAdmin[Offering]):
         ("Attempts", {"fields": ["attempts_allowed", "retake_wait_hours", "counting"]}),
         (
             "Results",
-            {"fields": ["pass_mark", "gives_certificate", "release", "release_at", "reviews_mettl_flags"]},
+            {"fields": ["pass_mark", "release", "release_at", "reviews_mettl_flags"]},
+        ),
+        (
+            "Certificate",
+            {
+                "description": "Certificates that were issued keep what they say.",
+                "fields": ["gives_certificate", "certificate_months", "signatory", "signatory_role"],
+            },
         ),
         (
             "Proctoring",
@@ -101,6 +109,7 @@ class OfferingAdmin(AuditedAdmin[Offering]):
 
     def save_model(self, request: HttpRequest, obj: Offering, form: Any, change: bool) -> None:
         publishing.save(obj)
+        self.mention_past_results(request, obj, form.changed_data)
         for problem in warnings_of(obj) if obj.is_published else []:
             self.message_user(request, f"“{obj}”: {problem}", messages.WARNING)
 

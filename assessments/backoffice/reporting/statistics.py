@@ -31,12 +31,13 @@ class Statistics:
 
 
 def statistics_of(offering: Offering, viewer: "User | None" = None) -> Statistics:
-    bands, passed = [0] * 10, 0
+    bands, passed, is_judged = [0] * 10, 0, offering.pass_mark is not None
     scored: dict[str, Decimal] = defaultdict(Decimal)
     out_of: dict[str, Decimal] = defaultdict(Decimal)
     sitters: dict[str, int] = defaultdict(int)
     for result in _counting_results(offering, viewer):
         passed += bool(result.passed)
+        is_judged |= result.passed is not None
         if result.percentage is not None:
             bands[min(9, max(0, int(result.percentage // 10)))] += 1
         for section in result.sections:
@@ -50,7 +51,7 @@ def statistics_of(offering: Offering, viewer: "User | None" = None) -> Statistic
         "Finished": _students(offering, *OVER),
     }
     return Statistics(
-        funnel | ({} if offering.pass_mark is None else {"Passed": passed}),
+        funnel | ({"Passed": passed} if is_judged else {}),
         {f"{10 * band}–{10 * band + 10}%": count for band, count in enumerate(bands)},
         [(name, scored[name] / sitters[name], percentage_of(scored[name], out_of[name])) for name in sitters],
     )
