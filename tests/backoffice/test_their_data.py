@@ -1,16 +1,9 @@
 import json
 
-from django.apps import apps
-from django.core import serializers
-
 from assessments.backoffice.models import Erasure
 from portal.accounts.models import User
+from tests.traces import places_of
 from tests.world import fresh, key_of
-
-
-def everything_stored(settings):
-    rows = [serializers.serialize("json", model._base_manager.all()) for model in apps.get_models()]
-    return "".join(rows) + str([*settings.MEDIA_ROOT.rglob("*.pdf")])
 
 
 def ask_and_confirm(world, student):
@@ -49,7 +42,7 @@ def test_a_request_erases_nothing_until_it_is_confirmed_and_can_be_withdrawn(wor
     assert not Erasure.objects.exists()
 
 
-def test_an_erasure_covers_everything_and_touches_nobody_else(world, settings):
+def test_an_erasure_covers_everything_and_touches_nobody_else(world):
     offering = world.offer(paid=True, proctored=True, attempts_allowed=2)
     zelda, ben = world.student("zelda@example.org", "Zelda", "Quill"), world.student("ben@example.org")
     admin = world.admin()
@@ -59,23 +52,19 @@ def test_an_erasure_covers_everything_and_touches_nobody_else(world, settings):
     hers = [world.sit(zelda, offering), world.sit(zelda, offering)]
     his = world.sit(ben, offering)
     zelda.change_address(world, "zelda.new@example.org")
-    traces = [
-        "zelda",
-        "quill",
-        *(str(attempt.uuid) for attempt in hers),
-        f'candidateId\\": {hers[0].session.candidate_id},',
-    ]
-    assert all(trace.lower() in everything_stored(settings).lower() for trace in traces)
+    traces = ["zelda", "quill", f'candidateId": {hers[0].session.candidate_id},']
+    traces += [str(attempt.uuid)[-12:] for attempt in hers]
+    assert [*places_of(*traces).keys() ^ traces] == []
 
     ask_and_confirm(world, zelda)
 
-    assert [trace for trace in traces if trace.lower() in everything_stored(settings).lower()] == []
+    assert places_of(*traces) == {}
     at_mettl = world.mettl.schedules[key_of(offering)]
     assert [*at_mettl.candidates] == [*at_mettl.invited] == [ben.email]
     assert [*world.examunit.candidates] == [his.session.candidate_id]
     assert Erasure.objects.get().done_at
     assert ben.get(f"/attempts/{his.uuid}/report.pdf").getvalue().startswith(b"%PDF")
-    assert f'candidateId\\": {his.session.candidate_id},' in everything_stored(settings)
+    assert places_of(f'candidateId": {his.session.candidate_id},')
 
 
 def test_an_erasure_is_tried_until_it_is_done(world):

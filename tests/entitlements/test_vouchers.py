@@ -3,8 +3,8 @@ from functools import partial
 
 import pytest
 
-from assessments.entitlements.models import Entitlement, Voucher, VoucherBatch
-from tests.world import at_once, text_of
+from assessments.entitlements.models import Entitlement, Plan, Voucher, VoucherBatch
+from tests.world import at_once, text_of, window
 
 BATCHES = "/admin/entitlements/voucherbatch/"
 
@@ -65,3 +65,33 @@ def test_five_people_at_once_get_three_uses(committed_world):
 
     assert sum("used up" in page for page in pages) == 2
     assert (Entitlement.objects.count(), Voucher.objects.get().uses_left) == (3, 0)
+
+
+@pytest.mark.parametrize("by_plan", [False, True])
+@pytest.mark.parametrize(
+    ("days", "is_published", "uses_left"), [((-3, -2), True, 1), ((2, 3), False, 1), ((2, 3), True, 0)]
+)
+def test_a_code_is_spent_only_on_what_can_still_be_taken(world, by_plan, days, is_published, uses_left):
+    offering = world.offer(paid=True, window=window(*days), is_published=is_published)
+    plan = Plan.objects.create(title="Course", slug="course")
+    plan.offerings.set([offering, world.offer("over", window=window(-3, -2))])
+    target = {"plan": plan.pk} if by_plan else {"offering": offering.pk}
+    world.admin().post(f"{BATCHES}add/", {"name": "June", "count": 1, "max_uses": 1, **target})
+
+    page = redeem(world.student(), str(Voucher.objects.get()))
+
+    assert Voucher.objects.get().uses_left == uses_left
+    assert ("your code was not used" in page) == bool(uses_left)
+
+
+def test_one_code_can_be_cancelled_and_what_it_granted_stays(world):
+    leaked, other, _ = codes(world, max_uses=5)
+    asha, ben, admin = world.student(), world.student("ben@example.org"), world.admin()
+    redeem(asha, leaked)
+    assert "do not know" in text_of(admin.post(f"{BATCHES}cancel/", {"code": "AAAA"}))
+
+    admin.post(f"{BATCHES}cancel/", {"code": leaked.lower()})
+
+    assert "This code was cancelled" in redeem(ben, leaked)
+    assert "You now have access" in redeem(ben, other)
+    assert "Ready to start" in asha.read()
