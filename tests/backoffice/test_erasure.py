@@ -133,4 +133,4 @@ def test_an_erasure_deletes_a_report_that_they_sat_themselves_after_changing_add
 
     ask_and_confirm(world, zelda)
 
-    assert not world.mettl.schedules[key_of(offering)].candidates
+    assert world.mettl.deleted_reports == [(key_of(offering), OLD, 9)]

@@ -12,7 +12,7 @@ from django.urls import URLResolver, get_resolver
 
 from assessments.backoffice.models import ApiToken, Erasure
 from assessments.backoffice.rosters import uploads
-from assessments.entitlements.models import Plan, VoucherBatch
+from assessments.entitlements.models import Plan, Refund, VoucherBatch
 from integrations.outbox.mail import queue
 from tests.world import window
 
@@ -77,7 +77,8 @@ MODELS = {
     "backoffice/erasure": (set(), ""),
     "entitlements/entitlement": ({MANAGER}, "add/"),
     "entitlements/plan": ({MANAGER}, "add/"),
-    "entitlements/voucherbatch": ({MANAGER}, "add/ <pk>/codes/"),
+    "entitlements/voucherbatch": ({MANAGER}, "add/ cancel/ <pk>/codes/"),
+    "entitlements/refund": ({MANAGER}, ""),
     "inbox/event": (set(), ""),
     "outbox/job": (set(), ""),
     "outbox/tally": (set(), ""),
@@ -138,6 +139,7 @@ def site(world, settings, tmp_path):
     spare = world.student("spare@example.org", "Spare").user
     Plan.objects.create(title="Plan", slug="plan")
     VoucherBatch.objects.create(name="Batch", offering=offering)
+    Refund.objects.create(reference="order-1")
     ApiToken.objects.create(name="Shop")
     Erasure.objects.create(user=spare)
     Authenticator.objects.create(user=spare, type="totp", data={"secret": ""})

@@ -8,6 +8,8 @@ from assessments.attempts.acts.transitions import loaded
 from assessments.attempts.models import Attempt
 from assessments.attempts.rules.visibility import status_of, visible_result
 from assessments.certificates.models import Certificate
+from assessments.entitlements.buyers import buyer_at
+from assessments.entitlements.models import Refund
 from assessments.proctoring.models import Incident
 
 if TYPE_CHECKING:
@@ -22,7 +24,7 @@ def personal_data(user: "User") -> dict[str, Any]:
     """Marks that are not released are left out, and so are the timeline, which has them, and secret links."""
     entitlement_fields = (
         "email reference first_name last_name cohort valid_from valid_until attempts extra_minutes note "
-        "created_at revoked_at revoke_reason"
+        "created_at revoked_at revoke_reason sent_terms"
     )
     return {
         "account": _pick(
@@ -37,6 +39,11 @@ def personal_data(user: "User") -> dict[str, Any]:
         "entitlements": [
             {"for": str(e.target), **_pick(e, entitlement_fields)} for e in user.entitlements.all()
         ],
+        "refunds": list(
+            Refund.objects.filter(
+                email__in=buyer_at(user.email).addresses if user.is_verified else []
+            ).values("reference", "email", "test", "reason", "received_at")
+        ),
         "attempts": [_attempt(attempt) for attempt in loaded().filter(user=user)],
         "certificates": [
             _certificate(one) for one in Certificate.objects.loaded().filter(attempt__user=user)
