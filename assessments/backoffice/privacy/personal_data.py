@@ -26,6 +26,7 @@ def personal_data(user: "User") -> dict[str, Any]:
         "email reference first_name last_name cohort valid_from valid_until attempts extra_minutes note "
         "created_at revoked_at revoke_reason sent_terms"
     )
+    refunds = Refund.objects.filter(email__in=buyer_at(user.email).addresses if user.is_verified else [])
     return {
         "account": _pick(
             user,
@@ -39,11 +40,7 @@ def personal_data(user: "User") -> dict[str, Any]:
         "entitlements": [
             {"for": str(e.target), **_pick(e, entitlement_fields)} for e in user.entitlements.all()
         ],
-        "refunds": list(
-            Refund.objects.filter(
-                email__in=buyer_at(user.email).addresses if user.is_verified else []
-            ).values("reference", "email", "test", "reason", "received_at")
-        ),
+        "refunds": list(refunds.values("reference", "email", "test", "reason", "received_at")),
         "attempts": [_attempt(attempt) for attempt in loaded().filter(user=user)],
         "certificates": [
             _certificate(one) for one in Certificate.objects.loaded().filter(attempt__user=user)
