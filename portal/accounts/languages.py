@@ -7,7 +7,9 @@ PARAMETER = "lang"
 
 
 def chosen(request: HttpRequest) -> str:
-    asked = request.GET.get(PARAMETER), request.COOKIES.get(settings.LANGUAGE_COOKIE_NAME)
+    """Not by a link once they are signed in, or one that a friend shared would change their profile."""
+    by_link = "" if request.user.is_authenticated else request.GET.get(PARAMETER)
+    asked = by_link, request.COOKIES.get(settings.LANGUAGE_COOKIE_NAME)
     return next((code for code in asked if code and code in dict(settings.LANGUAGES)), "")
 
 

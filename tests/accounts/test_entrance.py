@@ -277,3 +277,8 @@ def test_signing_in_keeps_the_choice_unless_the_profile_has_one(world, door, pro
     assert User.objects.get().language == kept
     page.client.post("/accounts/logout/")
     assert '<html lang="en"' in page.client.get("/accounts/login/?lang=xx").content.decode()
+
+
+def test_a_shared_link_does_not_change_an_accounts_language(world):
+    assert "Your tests" in world.student().read("/?lang=ar")
+    assert User.objects.get().language == ""

@@ -1,5 +1,6 @@
 import base64
 import hmac
+import html
 import json
 import re
 import time
@@ -13,7 +14,7 @@ from assessments.attempts.models import Attempt
 from assessments.entitlements.models import Entitlement
 from portal.accounts.models import User
 from tests.stubs import serving
-from tests.world import PASSWORD, key_of, settings_with, text_of
+from tests.world import PASSWORD, key_of, mails, settings_with, text_of
 
 
 def code_for(secret):
@@ -75,11 +76,12 @@ def through_provider(world, settings):
         }
         return 200, {"Content-Type": "application/json"}, json.dumps(bodies[path]).encode()
 
-    def sign_in(**claims):
+    def sign_in(client=None, query=None, **claims):
         person.update(sub="42", given_name="Asha", family_name="Rao", **claims)
-        client = Client()
-        assert "Campus" in text_of(client.get("/accounts/login/"))
-        query = parse_qs(urlsplit(client.get("/accounts/oidc/sso/login/")["Location"]).query)
+        client = client or Client()
+        door = client.get("/accounts/3rdparty/" if client.cookies else "/accounts/login/", query)
+        link = re.search(r'href="([^"]*)">Continue with Campus', door.content.decode())[1]
+        query = parse_qs(urlsplit(client.get(html.unescape(link))["Location"]).query)
         assert "code_challenge" in query
         client.get("/accounts/oidc/sso/login/callback/", {"code": "code", "state": query["state"][0]})
         world.work()
@@ -122,3 +124,26 @@ def test_only_a_verified_address_opens_an_existing_account(world, through_provid
 
     assert (client.get("/").status_code == 200) is (claim is True)
     assert User.objects.count() == 1
+
+
+def test_a_provider_that_gives_no_address_still_leads_to_where_they_were_going(world, through_provider):
+    client = through_provider(query={"next": "/attempts/"})
+    assert "Finish signing up" in text_of(client.get("/accounts/3rdparty/signup/"))
+
+    client.post("/accounts/3rdparty/signup/", {"first_name": "Asha", "email": "asha@example.org"})
+    world.work()
+
+    link = re.search(r"/accounts/\S+", mails()[0].body)[0]
+    assert link.endswith("?next=%2Fattempts%2F")
+    assert client.post(link)["Location"] == "/attempts/"
+
+
+def test_connecting_and_disconnecting_a_provider_are_mailed(world, through_provider):
+    client = through_provider(sign_in(world.student().email), email="asha@campus.example")
+    assert "Disconnect" in text_of(client.get("/accounts/3rdparty/"))
+
+    client.post("/accounts/3rdparty/", {"account": User.objects.get().socialaccount_set.get().pk})
+    world.work()
+
+    assert "Campus can now sign you in" in mails("was added")[0].body
+    assert "Campus no longer signs you in" in mails("was removed")[0].body
