@@ -44,7 +44,7 @@ class AccountAdapter(DefaultAccountAdapter):
                 # Anyone can sign up with any address, so what they typed is not mailed to it.
                 "name": owner.first_name if owner.pk and owner.email == email and owner.is_verified else "",
             },
-            language=chosen or get_language(),
+            language=chosen or get_language() or "",
             zone=owner.time_zone or owner.browser_time_zone,
         )
 
@@ -61,7 +61,7 @@ class AccountAdapter(DefaultAccountAdapter):
         if name == "email_confirmation_sent" and not request.user.is_authenticated:
             return  # "Check your email" says it, and says the same whoever has the address.
         if name in wording.MESSAGES:
-            message_template, message = None, wording.MESSAGES[name] % context
+            message_template, message = None, str(wording.MESSAGES[name]) % context
         super().add_message(request, level, message_template, context, extra_tags, message)
 
     def is_safe_url(self, url: str) -> bool:

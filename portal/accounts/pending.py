@@ -38,7 +38,8 @@ class Pending:
 
     def withdraw(self) -> None:
         """So that whoever reads the mistyped address's mail gets no account out of it."""
-        User.objects.unproven().filter(pk=self.user_id, email=self.email).delete()
+        if self.user_id:
+            User.objects.unproven().filter(pk=self.user_id, email=self.email).delete()
 
 
 class VerificationStage(EmailVerificationStage):
