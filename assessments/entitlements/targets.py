@@ -12,8 +12,8 @@ Target = Offering | Plan
 
 
 def target_with(slug: str) -> Target | None:
-    found = [with_slug(Offering.objects.all(), slug), with_slug(Plan.objects.all(), slug)]
-    return max(filter(None, found), key=lambda target: target.slug == slug, default=None)
+    test, plan = with_slug(Offering.objects.all(), slug), with_slug(Plan.objects.all(), slug)
+    return plan if plan and plan.slug == slug else test or plan
 
 
 def target_fields(target: Target) -> dict[str, Any]:
