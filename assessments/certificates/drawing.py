@@ -1,13 +1,14 @@
 """The PDF of a certificate. It is drawn when it is asked for, so it always matches the record."""
 
 import logging
+from concurrent.futures import ThreadPoolExecutor
 from pathlib import Path
 from tempfile import TemporaryDirectory
 
 import qrcode
 from django.conf import settings
 from django.urls import reverse
-from django.utils import formats
+from django.utils import formats, translation
 from django.utils.translation import gettext as _
 from fpdf import FPDF
 from PIL import Image
@@ -23,9 +24,11 @@ logger = logging.getLogger(__name__)
 
 WIDTH, HEIGHT, MARGIN = 297, 210, 28  # A4 landscape, in millimetres.
 INK, GREY = "#1b242b", "#52606b"
-LOGO, LOGO_PIXELS = Box(WIDTH / 2 - 35, 21, 70, 17), 1200
+LOGO, LOGO_PIXELS = Box(WIDTH / 2 - 35, 21, 70, 17), 800
 CODE = Box(WIDTH - MARGIN - 48, 153, 26, 26)
 SIGNING_LINE = 168
+#: One thread draws them all. Each thread that drew would keep tens of megabytes of its own.
+_PRESS = ThreadPoolExecutor(1, "certificates")
 
 
 def verification_url(attempt: Attempt) -> str:
@@ -37,6 +40,17 @@ def draw(result: Result) -> bytes:
 
 
 def pdf_of(certificate: Certificate) -> bytes:
+    return _PRESS.submit(
+        _in_language, translation.get_language(), certificate, certificate.public_url
+    ).result()
+
+
+def _in_language(language: str | None, certificate: Certificate, url: str) -> bytes:
+    with translation.override(language):
+        return _page(certificate, url)
+
+
+def _page(certificate: Certificate, url: str) -> bytes:
     pdf = FPDF(orientation="landscape", format="A4")
     pdf.set_title(": ".join([_("Certificate"), certificate.title]))
     pdf.set_author(settings.SITE_NAME)
@@ -44,11 +58,11 @@ def pdf_of(certificate: Certificate) -> bytes:
     pdf.add_page()
     _frame(pdf)
     has_logo = _logo(pdf)
-    _code(pdf, certificate.public_url)
+    _code(pdf, url)
     if certificate.signatory:
         pdf.line(MARGIN, SIGNING_LINE, MARGIN + 70, SIGNING_LINE)
     with TemporaryDirectory() as folder:
-        Typesetter(pdf, _texts(certificate, has_logo), Path(folder)).write()
+        Typesetter(pdf, _texts(certificate, url, has_logo), Path(folder)).write()
         return bytes(pdf.output())
 
 
@@ -56,7 +70,7 @@ def _across(top: float, height: float) -> Box:
     return Box(MARGIN, top, WIDTH - 2 * MARGIN, height)
 
 
-def _texts(certificate: Certificate, has_logo: bool) -> list[Text]:
+def _texts(certificate: Certificate, url: str, has_logo: bool) -> list[Text]:
     day = formats.date_format(certificate.earned_on)
     score = _("Score: %(percentage)s%%. Date: %(day)s.") % {
         "percentage": number(certificate.percentage),
@@ -78,7 +92,7 @@ def _texts(certificate: Certificate, has_logo: bool) -> list[Text]:
         Text(certificate.signatory, Box(MARGIN, SIGNING_LINE + 1, 70, 7), 12, INK, 600),
         Text(role, Box(MARGIN, SIGNING_LINE + 8, 70, 7), 10, GREY),
         Text(_("Anyone can check this certificate at"), _across(183, 4.5), 8, GREY),
-        Text(certificate.public_url, _across(187.5, 4.5), 8, GREY),
+        Text(url, _across(187.5, 4.5), 8, GREY),
     ]
 
 
