@@ -72,7 +72,7 @@ MODELS = {
     "attempts/attempt": (set(), "export/ <pk>/report.pdf"),
     "certificates/certificate": (set(), "<pk>/correct/ <pk>/decline/ <pk>/revoke/ <pk>/reinstate/"),
     "backoffice/review": ({REVIEWER}, "board/ <pk>/decide/ <pk>/answer/"),
-    "backoffice/rosterimport": ({MANAGER}, "upload/ template/ <pk>/confirm/"),
+    "backoffice/rosterimport": ({MANAGER}, "upload/ template/ <pk>/confirm/ <pk>/left-out/"),
     "backoffice/apitoken": ({MANAGER}, "add/"),
     "backoffice/erasure": (set(), ""),
     "entitlements/entitlement": ({MANAGER}, "add/"),
