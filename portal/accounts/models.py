@@ -89,7 +89,9 @@ class User(AbstractBaseUser, PermissionsMixin):
         return EmailAddress.objects.filter(user=self, email=self.email, verified=True).exists()
 
     def send_mail(self, template: str, **context: Any) -> None:
-        """Queue a mail in this person's language and time zone."""
+        """Queue a mail in this person's language and time zone, unless their account is deactivated."""
+        if not self.is_active:
+            return
         mail.queue_template(
             self.email,
             template,

@@ -64,7 +64,7 @@ class OfferingAdmin(RejudgingPages, AuditedAdmin[Offering]):
         (
             "Proctoring",
             {
-                "description": "Open attempts keep the rules that they began with.",
+                "description": "A change reaches everyone who has not begun. The others keep their rules.",
                 "fields": [
                     "proctoring",
                     "always_review",
