@@ -66,7 +66,7 @@ def _drifted(schedule: Schedule, waiting: QuerySet[Attempt]) -> Iterator[Attempt
 def recheck_student(job: Job) -> datetime | None:
     """Comes again only for someone on their way through proctoring, an hour after they opened the test."""
     waits = []
-    for attempt in loaded().filter(user=job.key, state__in=WAITING):
+    for attempt in loaded().filter(user=int(job.key), state__in=WAITING):
         if drift_of(attempt, Standing(attempt.user, attempt.offering)) is None:
             continue
         if attempt.launched_at and not attempt.session and not _ask_again(attempt):
