@@ -56,7 +56,9 @@ def test_the_page_has_both_vendors_events_and_a_picture_of_the_streams(world, re
 
     response = reviewer.get(f"{QUEUE}{attempt.pk}/change/")
 
-    assert re.search("Began the exam.*Camera off.*Camera on.*Graded.*Finished the exam", text_of(response))
+    assert re.search(
+        "Began the exam.*Camera off.*Camera on.*test was finished.*Finished the exam", text_of(response)
+    )
     assert "Unknown incident DOG_BARKED" in text_of(response)
     assert "Mettl The clock started" in text_of(response)
     assert re.search(r'class="down" x="2[45]\.\d+%" width="2[45]\.\d+%"', response.content.decode())
