@@ -1,10 +1,12 @@
+from typing import Any
+
 from django.db import migrations
 
 HELD, LIFTED = "Held for an admin. ", "The hold was lifted."
 FORGIVEN = "The test had ended before the entitlement was revoked, so its result stands."
 
 
-def record(apps, schema_editor):
+def record(apps: Any, schema_editor: Any) -> None:
     """An attempt stored only its first reason. Its timeline has them all, and says when they were lifted."""
     database = schema_editor.connection.alias
     Attempt, Entry, Holding = (apps.get_model("attempts", name) for name in ("Attempt", "Entry", "Holding"))

@@ -1,7 +1,9 @@
+from typing import Any
+
 from django.db import migrations, models
 
 
-def mark(apps, schema_editor):
+def mark(apps: Any, schema_editor: Any) -> None:
     entries = apps.get_model("attempts", "Entry").objects.using(schema_editor.connection.alias)
     entries.filter(by=None, text__regex=r"^(Graded: |Mettl changed the marks )").update(has_marks=True)
 

@@ -49,7 +49,7 @@ class PortalAdmin(AdminWithPages[M]):
     def has_delete_permission(self, request: HttpRequest, obj: M | None = None) -> bool:
         return False
 
-    def lookup_allowed(self, lookup: str, value: str, request: HttpRequest | None = None) -> bool:
+    def lookup_allowed(self, lookup: str, value: str, request: Any = None) -> bool:
         """Django lets a list's address filter by any column, which would spell out a link or a payload."""
         texts = [f.name for f in self.opts.concrete_fields if isinstance(f, TextField | JSONField)]
         return lookup.split("__")[0] not in texts and super().lookup_allowed(lookup, value, request)
