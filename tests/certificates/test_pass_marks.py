@@ -26,7 +26,7 @@ def test_a_result_keeps_the_pass_mark_that_judged_it_everywhere(world):
     assert "Passed Percentage 65% Pass mark 60%" in asha.read(attempt)
     assert "Finished 2 Passed 1" in admin.read(f"/admin/catalog/offering/{offering.pk}/statistics/")
     rows = csv.DictReader(command("export_results").splitlines())
-    assert [(float(row["pass_mark"]), row["passed"]) for row in rows] == [(60, "yes"), (70, "no")]
+    assert [(float(row["percentage"]), row["passed"]) for row in rows] == [(65, "yes"), (65, "no")]
     token = re.search(r"portal_\S+", text_of(admin.post("/admin/backoffice/apitoken/add/", {"name": "Shop"})))
     items = Client(headers={"Authorization": f"Bearer {token[0]}"}).get("/api/results").json()["items"]
     assert [(item["pass_mark"], item["passed"]) for item in items] == [(60, True), (70, False)]

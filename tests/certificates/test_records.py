@@ -200,8 +200,9 @@ def test_a_decision_from_a_stale_page_is_refused(world):
 def test_an_admin_leaves_their_own_certificate_to_a_colleague(world):
     asha = world.student(is_staff=True, is_superuser=True)
     attempt = world.sit(asha, world.offer(**CERTIFIED))
+    form = {"name": "Ben Other", "title": "Valuation", "reason": "Why not.", "seen": 1}
 
-    page = open_form(asha, admin_page(attempt, "correct"))(name="Ben Other", reason="Why not.")
+    page = text_of(asha.post(admin_page(attempt, "correct"), form, follow=True))
 
     assert "your own" in page
     assert "Name Asha Rao" in public_page(attempt)

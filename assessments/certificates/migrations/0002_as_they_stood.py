@@ -1,6 +1,7 @@
 """Verdicts and certificates used to be worked out from the test's settings. This stores them as they stand."""
 
 from decimal import ROUND_HALF_UP, Decimal
+from typing import Any
 from zoneinfo import ZoneInfo
 
 from django.conf import settings
@@ -9,7 +10,7 @@ from django.db import migrations
 CHUNK = 500
 
 
-def store(apps, schema_editor):
+def store(apps: Any, schema_editor: Any) -> None:
     database = schema_editor.connection.alias
     results = apps.get_model("attempts", "Result").objects.using(database)
     Certificate = apps.get_model("certificates", "Certificate")
@@ -29,14 +30,14 @@ def store(apps, schema_editor):
         last = chunk[-1].pk
 
 
-def _judged(result):
+def _judged(result: Any) -> tuple[Decimal | None, bool | None]:
     if not result.max_marks or result.max_marks < 0:
         return None, None
     percentage = (100 * result.marks / result.max_marks).quantize(Decimal("0.01"), ROUND_HALF_UP)
     return percentage, None if result.pass_mark is None else percentage >= result.pass_mark
 
 
-def _fields(attempt, passed):
+def _fields(attempt: Any, passed: bool | None) -> dict[str, Any]:
     student = attempt.user
     zone = ZoneInfo(student.time_zone or student.browser_time_zone or settings.TIME_ZONE)
     if attempt.clearance == "voided":
