@@ -27,7 +27,10 @@ def test_a_result_keeps_the_pass_mark_that_judged_it_everywhere(world):
     assert "Finished 2 Passed 1" in admin.read(f"/admin/catalog/offering/{offering.pk}/statistics/")
     rows = csv.DictReader(command("export_results").splitlines())
     assert [(float(row["percentage"]), row["passed"]) for row in rows] == [(65, "yes"), (65, "no")]
-    token = re.search(r"portal_\S+", text_of(admin.post("/admin/backoffice/apitoken/add/", {"name": "Shop"})))
+    token = re.search(
+        r"portal_\S+",
+        text_of(admin.post("/admin/backoffice/apitoken/add/", {"name": "Shop", "reads_results": "on"})),
+    )
     items = Client(headers={"Authorization": f"Bearer {token[0]}"}).get("/api/results").json()["items"]
     assert [(item["pass_mark"], item["passed"]) for item in items] == [(60, True), (70, False)]
     assert not mails("changed")
