@@ -20,14 +20,15 @@ def preferences(get_response: View) -> View:
     def middleware(request: HttpRequest) -> HttpResponseBase:
         zone = unquote(request.COOKIES.get("tz", ""))
         zone = zone if zone in zone_names() else ""
-        chosen = languages.chosen(request)
+        is_english = request.path_info.startswith(("/admin/", "/api/"))
+        chosen = "" if is_english else languages.chosen(request)
         language = chosen or request.LANGUAGE_CODE
         if isinstance(user := request.user, User):
             browsers = language if "Accept-Language" in request.headers and not chosen else ""
             _note(user, language=user.language or chosen, browser_language=browsers, browser_time_zone=zone)
             chosen = ""  # From here on the profile has it.
             language, zone = user.language or language, user.time_zone or user.browser_time_zone
-        if request.path_info.startswith(("/admin/", "/api/")):
+        if is_english:
             language, zone = "en", ""  # Staff and the shop all speak of the site's time zone.
         translation.activate(language)
         request.LANGUAGE_CODE = language
