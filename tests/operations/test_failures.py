@@ -11,7 +11,6 @@ import pytest
 from django.core.exceptions import ImproperlyConfigured
 from django.db import OperationalError, connection
 from django.test import Client
-from tests.site.test_monitoring import scrape
 
 from benchmarks.servers import free_port
 from integrations.outbox import mail
@@ -20,6 +19,7 @@ from portal.celery import app
 from portal.operations.beat import Scheduler
 from portal.operations.logs import OnceAMinute
 from portal.operations.sentry import SentryHandler
+from tests.operations.test_monitoring import scrape
 from tests.webhooks import incident, post_incident
 from tests.world import settings_with
 

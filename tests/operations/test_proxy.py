@@ -7,10 +7,10 @@ from wsgiref.simple_server import make_server
 import pytest
 import requests
 from django.core.handlers.wsgi import WSGIHandler
-from tests.site.test_doctor import doctor
 
 from benchmarks.servers import free_port
 from tests.nginx import nginx
+from tests.operations.test_doctor import doctor
 from tests.running import Visitor
 from tests.world import PASSWORD, mails, settings_with
 

@@ -14,11 +14,15 @@ def marked_strings():
     """Read from the syntax tree, which also finds what xgettext overlooks inside an f-string."""
     for path in [*ROOT.glob("assessments/**/*.py"), *ROOT.glob("portal/**/*.py")]:
         for node in ast.walk(ast.parse(path.read_text())):
-            if isinstance(node, ast.Call) and getattr(node.func, "id", "") == "_":
+            if isinstance(node, ast.Call) and getattr(node.func, "id", "") in (
+                "_",
+                "ngettext",
+                "ngettext_lazy",
+            ):
                 yield node.args[0].value
     for path in ROOT.glob("templates/**/*.*"):
         calls = re.findall(
-            r"""(?:gettext|_)\(u?('(?:[^'\\]|\\.)*'|"[^"]*")\)""", template.templatize(path.read_text())
+            r"""(?:gettext|_)\(u?('(?:[^'\\]|\\.)*'|"[^"]*")[,)]""", template.templatize(path.read_text())
         )
         yield from map(ast.literal_eval, calls)
 
