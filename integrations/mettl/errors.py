@@ -1,5 +1,8 @@
 """Mettl's errors, split by what the caller can do about them."""
 
+#: Mettl's code for anything at all. It may pass.
+CATCH_ALL = "E000"
+
 
 class MettlError(Exception):
     def __init__(self, message: str, code: str = "") -> None:

@@ -12,6 +12,7 @@ from django.utils import timezone
 from assessments.catalog.models import Schedule
 from assessments.catalog.refusals import Refusal
 from integrations.mettl import MettlError, Refused
+from integrations.mettl.errors import CATCH_ALL
 from integrations.mettl.sittings import IN_PROGRESS, TO_BE_TAKEN
 from integrations.outbox.models import Job
 from integrations.outbox.patience import bear
@@ -26,7 +27,6 @@ from ..rules.eligibility import Barred, Standing, is_safely_stored
 from .fetching import ask
 from .observing import observe
 from .reports import is_in_storage
-from .sifting import CATCH_ALL
 
 NO_REPORT = "Mettl has no report for this address."
 IN_PROGRESS_AT_METTL = "That test is in progress at Mettl, so its report cannot be deleted."

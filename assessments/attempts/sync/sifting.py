@@ -14,6 +14,7 @@ from django.utils import timezone
 
 from assessments.catalog.models import Schedule
 from integrations.mettl import BadReply, MettlError, RateLimited, Refused, Unavailable
+from integrations.mettl.errors import CATCH_ALL
 from integrations.outbox.patience import DAY, REFUSAL_TIME, REFUSAL_TRIES
 from integrations.outbox.work import NotYet
 from integrations.redaction import redact
@@ -25,7 +26,6 @@ from ..models import Attempt, Setback, State
 
 logger = logging.getLogger(__name__)
 
-CATCH_ALL = "E000"  # Mettl's code for anything at all. It may pass.
 SCHEDULE_GONE = ("E002", "E007", "E008")
 ACCOUNT_FULL = "E607"
 #: When this many fail alone and nobody gets through, the call itself is failing, and halving stops.
