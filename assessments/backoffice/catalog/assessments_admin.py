@@ -10,6 +10,7 @@ from integrations.vendors import mettl_client
 
 from ..admin.base import ReadOnlyAdmin
 from ..admin.pages import page
+from .clock_changes import warn_of_clock_change
 from .mettl_forms.account import LogoForm, WhiteLabelForm
 from .mettl_forms.assessments import AssessmentForm, SettingsForm
 from .mettl_forms.schedules import ScheduleForm
@@ -111,6 +112,7 @@ class AssessmentAdmin(ReadOnlyAdmin[Assessment]):
             self.message_user(
                 request, "The schedule was created at Mettl. Publish it to offer it to students."
             )
+            warn_of_clock_change(request, form.window())
             return redirect("admin:catalog_schedule_change", made[0].pk)
         return self.render(
             request, "form", f"New schedule for {assessment}", form=form, submit="Create at Mettl"

@@ -22,6 +22,7 @@ from ..admin.base import ReadOnlyAdmin, StaffRequest
 from ..admin.filters import conditions_filter
 from ..admin.pages import page
 from ..admin.pagination import page_number
+from .clock_changes import warn_of_clock_change
 from .mettl_forms.account import DeleteReportForm, LookupForm
 from .mettl_forms.schedules import ScheduleFilterForm, ScheduleForm
 
@@ -108,6 +109,7 @@ class ScheduleAdmin(ReadOnlyAdmin[Schedule]):
             self.log_change(request, schedule, form.summary())
             attempts_work.REGISTER.owe(schedule.pk)
             proctoring_work.ALIGN_EXAMS.owe()
+            warn_of_clock_change(request, form.window())
             return self.done(request, "The schedule was saved at Mettl.", schedule)
         intro = "Saving points this schedule's callbacks at the portal, in place of any other application's."
         return self.render(
