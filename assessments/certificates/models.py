@@ -90,6 +90,11 @@ class Certificate(models.Model):
         return "" if result.passed else Revocation.FAILED
 
     @property
+    def awaits_marks(self) -> bool:
+        """Its test was reopened. It stands, but its score is not shown until the new one is released."""
+        return self.attempt.reopened_at is not None and self.attempt.released_at is None and not self.lapse
+
+    @property
     def has_expired(self) -> bool:
         return self.valid_until is not None and self.valid_until < today()
 

@@ -5,6 +5,7 @@ from dataclasses import asdict
 from datetime import UTC, datetime, timedelta
 from typing import Any
 
+from django.db.models import Max
 from django.utils import timezone
 
 from assessments.catalog.models import Offering
@@ -14,6 +15,9 @@ from integrations.vendors import examunit_client
 
 from .models import Exam
 from .rules import Rules
+
+#: How long a further session can be joined, although the window has closed.
+TIME_TO_RESUME = timedelta(days=1)
 
 
 def exam_for(offering: Offering, extra_minutes: int = 0) -> Exam:
@@ -59,6 +63,8 @@ def pending_change(exam: Exam) -> str:
 def _details(exam: Exam) -> ExamDetails:
     rules, schedule = exam.rules, exam.offering.schedule
     first, last = schedule.window.whole if schedule.window else _always_on(exam)
+    if resumed_at := exam.sessions.filter(replaces__isnull=False).aggregate(at=Max("resumed_at"))["at"]:
+        last = max(last, resumed_at + TIME_TO_RESUME)
     aids: dict[str, Any] = {}
     for name, listed in {
         "textbooks": rules.allowed_textbooks,

@@ -58,6 +58,7 @@ def withdraw(job: Job) -> None:
             return
         if job.payload.get("began") or candidate.start_session_time or candidate.session_status == "STARTED":
             client.logout(session.candidate_id)
+            Session.objects.filter(pk=session.pk).update(logged_out_at=timezone.now())
         else:
             client.delete_candidate(session.candidate_id)
 

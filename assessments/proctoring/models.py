@@ -5,6 +5,7 @@ from django.utils import timezone
 from assessments.catalog.models import Offering
 from integrations.examunit import labels
 
+from .analysis import MISSING
 from .rules import Rules
 from .stages import OVER, Stage
 
@@ -41,7 +42,7 @@ class Exam(models.Model):
 
 
 class Session(models.Model):
-    """ExamUnit's candidate record for one attempt."""
+    """One of ExamUnit's candidate records. An attempt that was resumed has a chain of them."""
 
     exam = models.ForeignKey(Exam, models.PROTECT, related_name="sessions")
     user = models.ForeignKey(settings.AUTH_USER_MODEL, models.CASCADE, related_name="proctoring_sessions")
@@ -50,6 +51,9 @@ class Session(models.Model):
     url = models.TextField(blank=True)
     system_check_url = models.TextField(blank=True)
     is_withdrawn = models.BooleanField(default=False, help_text="Logged out or deleted at our request.")
+    logged_out_at = models.DateTimeField(null=True, help_text="At our request. Its link is then dead.")
+    replaces = models.OneToOneField("self", models.SET_NULL, null=True, related_name="successor")
+    resumed_at = models.DateTimeField(null=True, help_text="When it took the place of the one before.")
 
     # What polling saw.
     polled_at = models.DateTimeField(null=True)
@@ -66,6 +70,11 @@ class Session(models.Model):
         return f"Candidate {self.candidate_id or 'to be created'}"
 
     @property
+    def with_earlier(self) -> list["Session"]:
+        """The attempt's sessions up to this one, the oldest first."""
+        return [*self.replaces.with_earlier, self] if self.replaces else [self]
+
+    @property
     def is_over(self) -> bool:
         return self.stage in OVER
 
@@ -73,6 +82,11 @@ class Session(models.Model):
     def is_confirmed_over(self) -> bool:
         """A poll has seen the end too, so a lost dismissal cannot be hiding behind it."""
         return self.is_over and self.polled_status in ("FINISHED", "CLOSED", "DISMISSED")
+
+    @property
+    def is_missing(self) -> bool:
+        """ExamUnit no longer knows the candidate, so the link leads nowhere."""
+        return self.polled_status == MISSING
 
 
 class Incident(models.Model):

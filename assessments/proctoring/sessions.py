@@ -13,10 +13,11 @@ from integrations.examunit.webhooks import Webhook
 from integrations.vendors import examunit_client
 
 from . import exams, invitations
-from .analysis import MISSING, Analysis, Fact, MettlTimes, Polls, analyse
+from .analysis import MISSING, Analysis, Fact, Flag, MettlTimes, Polls, analyse
 from .models import Exam, Incident, Session
 
 COMPUTED = ["stage", "stage_since", "streams_down", "flags"]
+RESUMED = Flag(key="resumed", text="The test was resumed, and nobody watched between the sessions.")
 
 
 def create_candidate(session: Session, test_link: str) -> None:
@@ -96,8 +97,44 @@ def analysis_of(session: Session, facts: list[Fact], sitting: MettlTimes) -> Ana
     return analyse(facts, session.exam.rules, polls, sitting)
 
 
-def recompute(session: Session, facts: list[Fact], sitting: MettlTimes) -> None:
-    analysis = analysis_of(session, facts, sitting)
+def analyses_of(
+    latest: Session, sitting: MettlTimes, facts: list[Fact] | None = None
+) -> dict[Session, Analysis]:
+    """For each of an attempt's sessions. `facts` are the latest one's, if they have been read already.
+
+    The first answers for the test's beginning, and the latest for its end.
+    """
+    chain = latest.with_earlier
+    known = facts_of(chain) if facts is None or latest.replaces else {latest.candidate_id: facts}
+    analyses = {}
+    for number, session in enumerate(chain, 1):
+        part = sitting if session == latest else sitting._replace(is_over=False, ended=None)
+        if number > 1:
+            part = part._replace(began=None, reopened=None)
+        analysis = analyses[session] = analysis_of(session, known[session.candidate_id], part)
+        if number > 1:  # Keys of its own, or a decision on one session would cover the next.
+            analysis.flags = [
+                Flag(key=f"session {number} {flag['key']}", text=f"Session {number}: {flag['text']}")
+                for flag in [RESUMED, *analysis.flags]
+            ]
+    return analyses
+
+
+def recompute(session: Session, facts: list[Fact] | None, sitting: MettlTimes) -> None:
+    """Store the state of this session, and of those that it replaced."""
+    for each, analysis in analyses_of(session, sitting, facts).items():
+        _store(each, analysis)
+
+
+def with_successors(sessions: Iterable[Session]) -> set[int]:
+    """The ids of these sessions, and of all that came after them."""
+    found = newest = {session.pk for session in sessions}
+    while newest := set(Session.objects.filter(replaces__in=newest).values_list("pk", flat=True)):
+        found = found | newest
+    return found
+
+
+def _store(session: Session, analysis: Analysis) -> None:
     values = [analysis.stage, analysis.since, analysis.streams_down, analysis.flags]
     changes = {
         name: value for name, value in zip(COMPUTED, values, strict=True) if getattr(session, name) != value

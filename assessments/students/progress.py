@@ -11,6 +11,7 @@ from assessments.attempts.rules import details
 from assessments.attempts.rules.bars import Bar
 from assessments.attempts.rules.eligibility import Standing, can_start_afresh
 from assessments.attempts.rules.obstacles import advice_on
+from assessments.attempts.rules.resuming import seems_submitted
 from assessments.attempts.rules.visibility import why_withheld
 
 
@@ -21,6 +22,7 @@ class Step(StrEnum):
     PREPARING = auto()
     BLOCKED = auto()
     LAUNCH = auto()
+    SUBMITTED = auto()  # Mettl has yet to confirm it.
     BARRED = auto()  # It is for staff to act.
     WITHHELD = auto()
     RESULT = auto()
@@ -55,6 +57,10 @@ def progress_of(attempt: Attempt, standing: Standing) -> Progress:
     if attempt.state == State.BLOCKED:
         return Progress(Step.BLOCKED, _("We could not register you"), _obstacle(attempt))
     barred = standing.refusal_to_launch(attempt)
+    if barred is None and seems_submitted(attempt):
+        return Progress(
+            Step.SUBMITTED, _("We are checking your submission"), _("This page moves on by itself.")
+        )
     if barred is None and attempt.state == State.READY:
         return Progress(
             Step.LAUNCH, _("Your test is ready"), _("The timer starts only when you begin the test.")
@@ -68,6 +74,11 @@ def progress_of(attempt: Attempt, standing: Standing) -> Progress:
         return Progress(Step.BARRED, title, _obstacle(attempt))
     if barred.code == Bar.NOT_READY:
         return Progress(Step.PREPARING, _("Getting your test ready"), _("This page moves on by itself."))
+    if barred.code == Bar.CHECKING:
+        return Progress(barred.code, _("Your proctoring session has ended."), str(barred))
+    if barred.code == Bar.SESSION_OVER and attempt.state == State.IN_PROGRESS:
+        text = _("You can go on with your test in a new proctoring session. Its clock may still be running.")
+        return Progress(Step.LAUNCH, _("Your test is still open"), text)
     if barred.code == Bar.SESSION_OVER and can_start_afresh(attempt):
         if missing := details.missing(standing.user, attempt.seat.schedule.assessment):
             text = _("These details are missing: %s.") % ", ".join(missing)
@@ -85,7 +96,7 @@ def progress_of(attempt: Attempt, standing: Standing) -> Progress:
 
 def _obstructed(attempt: Attempt, standing: Standing) -> Progress | None:
     advice = advice_on(attempt)
-    if advice is None or attempt.is_voided or attempt.hold:
+    if advice is None or attempt.is_voided or attempt.hold or seems_submitted(attempt):
         return None
     heading, text = str(advice.heading), str(advice.for_student)
     if attempt.state == State.BLOCKED and advice.may_enter:  # Mettl gave no link to try.

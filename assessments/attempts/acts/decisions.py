@@ -7,13 +7,13 @@ from django.utils import timezone
 
 from assessments.catalog.refusals import Refusal
 from assessments.entitlements.models import Entitlement
-from assessments.proctoring.analysis import MISSING
 
 from .. import work
 from ..models import NOT_BEGUN, Attempt, Clearance, Hold, State
 from ..rules.allowance import allowance, entitlements_to
 from ..rules.eligibility import is_safely_stored
 from ..rules.impartiality import refuse_own
+from ..rules.resuming import awaits_vendors
 from . import holds
 from .settling import settle
 from .transitions import cancel, changing, note
@@ -27,13 +27,15 @@ def review(attempt: Attempt, decision: str, reason: str, by: "User", seen: Colle
     refuse_own(attempt, by)
     with changing(attempt) as attempt:
         session = attempt.session
-        has_ended = attempt.is_over or (session and (session.is_over or session.polled_status == MISSING))
+        has_ended = attempt.is_over or (session and (session.is_over or session.is_missing))
         if attempt.state == State.CANCELLED or not has_ended:
             raise Refusal("There is nothing to decide until the test or its session has ended.")
         if decision == Clearance.CLEARED and not (session or attempt.flags or attempt.is_voided):
             if attempt.hold:
                 raise Refusal("It is held for an admin, who can lift the hold under Attempts.")
             raise Refusal("It was neither proctored nor flagged, so there is nothing to clear.")
+        if decision == Clearance.CLEARED:
+            _refuse_if_perhaps_sat(attempt)
         verb = "Voided" if decision == Clearance.VOIDED else "Cleared"
         correction = " This corrects an earlier decision." if attempt.decision not in ("", decision) else ""
         attempt.decision, attempt.decision_reason = decision, reason
@@ -44,6 +46,12 @@ def review(attempt: Attempt, decision: str, reason: str, by: "User", seen: Colle
         if decision == Clearance.CLEARED and attempt.state in NOT_BEGUN:
             cancel(attempt, "It never began, so the student can start again.", by=by)
         attempt.user.send_mail("review_decided", attempt=attempt)
+
+
+def _refuse_if_perhaps_sat(attempt: Attempt) -> None:
+    """Cancelling it would part a test that Mettl has yet to report from the session that watched it."""
+    if attempt.state == State.READY and awaits_vendors(attempt):
+        raise Refusal("Its session has ended, so it may have been sat. Wait until the vendors have answered.")
 
 
 def release(attempt: Attempt, by: "User") -> None:
@@ -118,6 +126,7 @@ def give_back(attempt: Attempt, reason: str, by: "User") -> None:
         if attempt.returned_at or attempt.state == State.CANCELLED:
             raise Refusal("It does not count against the student anyway.")
         if attempt.state in NOT_BEGUN:
+            _refuse_if_perhaps_sat(attempt)
             cancel(attempt, f"Cancelled, so that the student can start again: {reason}", by=by)
             return
         attempt.returned_at = timezone.now()

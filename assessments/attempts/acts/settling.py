@@ -7,7 +7,7 @@ from django.utils import timezone
 
 from assessments.catalog.models import Offering
 from assessments.proctoring import sessions
-from assessments.proctoring.analysis import MISSING, Fact, Flag, MettlTimes
+from assessments.proctoring.analysis import Fact, Flag, MettlTimes
 from integrations.outbox.models import Job
 
 from .. import work
@@ -24,8 +24,6 @@ def settle(attempt: Attempt, facts: list[Fact] | None = None, *, announce: bool 
     """Call it, with the student locked, after anything that bears on the attempt. It is safe to repeat."""
     before = {name: getattr(attempt, name) for name in _DERIVED}
     if session := attempt.session:
-        if facts is None:
-            facts = sessions.facts_of([session])[session.candidate_id]
         sessions.recompute(session, facts, sitting_of(attempt))
     attempt.clearance, attempt.needs_review = _clearance(attempt)
     if before["needs_review"] and not attempt.needs_review:
@@ -45,7 +43,7 @@ def sitting_of(attempt: Attempt) -> MettlTimes:
 
 def open_flags(attempt: Attempt) -> list[Flag]:
     """Those that no reviewer has seen."""
-    flags = [*attempt.flags, *(attempt.session.flags if attempt.session else [])]
+    flags = [*attempt.flags, *(flag for session in attempt.sessions for flag in session.flags)]
     return [flag for flag in flags if flag["key"] not in attempt.reviewed_flags]
 
 
@@ -63,7 +61,7 @@ def _clearance(attempt: Attempt) -> tuple[str, bool]:
     if attempt.released_at:  # A late flag asks for a look, and hides nothing.
         return Clearance.CLEARED, bool(open_flags(attempt))
     if open_flags(attempt):
-        return Clearance.PENDING, attempt.is_over or session.is_over or session.polled_status == MISSING
+        return Clearance.PENDING, attempt.is_over or session.is_over or session.is_missing
     if attempt.decision == Clearance.CLEARED:
         return Clearance.CLEARED, False
     if attempt.is_over and session.exam.rules.needs_a_person:
@@ -77,9 +75,15 @@ def _release(attempt: Attempt, announce: bool) -> None:
     elif not attempt.released_at and _is_due(attempt):
         attempt.released_at = timezone.now()
         note(attempt, "The result was released.")
-        if announce and (attempt.withdrawn_at or not attempt.was_released):
+        if announce and _awaits_mail(attempt):
             attempt.user.send_mail("result_ready", attempt=attempt)
         attempt.was_released, attempt.withdrawn_at = True, None
+
+
+def _awaits_mail(attempt: Attempt) -> bool:
+    """Marks that differ from those that the student was told have a mail of their own."""
+    is_marked_alike = attempt.reopened_at is not None and attempt.result.summary == attempt.result.announced
+    return is_marked_alike or attempt.withdrawn_at is not None or not attempt.was_released
 
 
 def _is_due(attempt: Attempt) -> bool:

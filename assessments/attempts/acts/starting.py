@@ -16,6 +16,7 @@ from ..rules.eligibility import Barred, Standing, can_start_afresh
 from .access import recheck_student
 from .enrolling import enrol, show_rules
 from .renewing import renew, restart
+from .resuming import resume
 from .transitions import cancel, changing, loaded, lock_students, note
 
 if TYPE_CHECKING:
@@ -60,15 +61,18 @@ def launch(attempt: Attempt) -> str:
                 return restart(
                     attempt, "ExamUnit closed the session before the test began."
                 ).get_absolute_url()
+            if refusal.code == Bar.SESSION_OVER and attempt.state == State.IN_PROGRESS:
+                resume(attempt)
+                return attempt.get_absolute_url()
             raise refusal
         if (renewed := renew(attempt)) != attempt or not attempt.is_live:
             return renewed.get_absolute_url()
         now = timezone.now()
         was_idle = now - (attempt.launched_at or attempt.created_at) > IDLE
-        attempt.launched_at = now
+        attempt.launched_at, attempt.submitted_at = now, None
         if attempt.state == State.READY:
             attempt.entitlement = where.allowance.entitlement
-        attempt.save(update_fields=["launched_at", "entitlement"])
+        attempt.save(update_fields=["launched_at", "submitted_at", "entitlement"])
         note(attempt, "The student opened the test.")
         if was_idle:
             work.fetch([attempt.seat], at=next_poll(attempt))

@@ -64,6 +64,12 @@ def _enter(attempt: Attempt, state: State) -> None:
     attempt.state, attempt.changed_at = state, timezone.now()
 
 
+def ask_afresh(seat: Seat) -> None:
+    """Fetch the seat, and record when Mettl answered, even if it says what it said before."""
+    Seat.objects.filter(pk=seat.pk).update(answer_digest="")
+    work.fetch([seat])
+
+
 def unseal(seat: Seat, why: str) -> None:
     """Follow the seat's sitting again, if its report was to be deleted and was not."""
     for attempt in seat.attempts.filter(sealed_at__isnull=False, is_report_deleted=False):

@@ -28,8 +28,8 @@ MOVES: dict[str, set[State]] = {
     State.BLOCKED: {State.REGISTERING, State.CANCELLED},
     State.READY: {State.IN_PROGRESS, State.FINISHED, State.CANCELLED},
     State.IN_PROGRESS: {State.FINISHED},
-    State.FINISHED: {State.GRADED, State.IN_PROGRESS},  # Mettl's admin can reopen a test.
-    State.GRADED: {State.IN_PROGRESS},
+    State.FINISHED: {State.GRADED, State.IN_PROGRESS, State.FINISHED},  # Mettl's admin can reopen a test.
+    State.GRADED: {State.IN_PROGRESS, State.FINISHED},
     State.CANCELLED: set(),
 }
 NOT_BEGUN = [State.CLEARING, State.REGISTERING, State.BLOCKED, State.READY]
@@ -106,6 +106,7 @@ class Attempt(models.Model):
     problem = models.TextField(blank=True)
 
     launched_at = models.DateTimeField(null=True)
+    submitted_at = models.DateTimeField(null=True, help_text="When Mettl last sent the student back to us.")
     is_found = models.BooleanField("begun outside the portal", default=False)
     mettl_status = models.TextField("Mettl's status", blank=True)
     started_at = models.DateTimeField(null=True)
@@ -192,6 +193,11 @@ class Attempt(models.Model):
         return (
             self.needs_review or self.clearance == Clearance.PENDING or bool(self.hold and not self.is_voided)
         )
+
+    @property
+    def sessions(self) -> list[Session]:
+        """All of its proctoring sessions, the oldest first. `session` is the latest."""
+        return self.session.with_earlier if self.session else []
 
     @property
     def launch_url(self) -> str:

@@ -21,4 +21,6 @@ class Bar(StrEnum):
     OBSTACLE = auto()  # Mettl does not let it go on.
     NOT_READY = auto()  # The vendors have given no link.
     SESSION_OVER = auto()  # Its proctoring session has ended.
+    CHECKING = auto()  # Its session has ended, and the vendors have yet to say whether the test did.
+    NO_MORE_SESSIONS = auto()  # It has had as many proctoring sessions as one may.
     RULES = auto()  # They have not been shown the proctoring rules.

@@ -15,13 +15,13 @@ from assessments.catalog.models import Offering
 from assessments.catalog.refusals import Refusal
 from assessments.catalog.wording import when
 from assessments.entitlements.models import Entitlement, Plan
-from assessments.proctoring.stages import Stage
 from integrations.vendors import has_examunit
 
 from ..models import Attempt, Result, State
 from .allowance import Allowance, allowance, entitlements_to
 from .bars import Bar
 from .obstacles import advice_on
+from .resuming import awaits_vendors, has_lost_session, has_sessions_left, is_dismissed
 from .visibility import counting_result
 
 if TYPE_CHECKING:
@@ -105,7 +105,7 @@ class Standing:
     def refusal_to_launch(self, attempt: Attempt, *, early: bool = False) -> Barred | None:
         """Why this attempt cannot be entered now. With `early`, a window that has yet to open is no bar."""
         session = attempt.session
-        if attempt.is_voided or (session and session.stage == Stage.DISMISSED):
+        if attempt.is_voided or is_dismissed(attempt):
             return Barred(
                 Bar.DISMISSED, _("The proctor ended your session, so you cannot go back into this test.")
             )
@@ -117,11 +117,25 @@ class Standing:
             return Barred(Bar.NOT_READY, _("This attempt cannot be opened now."))
         if attempt.state == State.READY and (barred := self._refusal_to_begin(early=early)):
             return barred
-        if session and session.is_over:
-            return Barred(Bar.SESSION_OVER, _("Your proctoring session has ended."))
+        if has_lost_session(attempt):
+            return self._lack_of_session(attempt)
         if session and not session.rules_shown_at:
             return Barred(Bar.RULES, _("Read the rules of this test before you begin."))
         return None
+
+    def _lack_of_session(self, attempt: Attempt) -> Barred:
+        """`SESSION_OVER`, unless something also keeps another session from being opened."""
+        if awaits_vendors(attempt):
+            text = _("We are checking with the test provider whether your test has ended.")
+            return Barred(Bar.CHECKING, text)
+        if not has_sessions_left(attempt):
+            text = _("Your proctoring session has ended, and no more can be opened. Ask our staff for help.")
+            return Barred(Bar.NO_MORE_SESSIONS, text)
+        if can_start_afresh(attempt) and (barred := self.refusal_to_start(early=True)):
+            return barred
+        if not has_examunit():
+            return _unavailable()
+        return Barred(Bar.SESSION_OVER, _("Your proctoring session has ended."))
 
     def _refusal_to_begin(self, *, early: bool) -> Barred | None:
         if not self.offering.is_offered:

@@ -14,6 +14,11 @@ from ..models import Attempt, Result, State
 VISIBLE = Q(released_at__isnull=False)
 
 
+def current_result(attempt: Attempt) -> Result | None:
+    """For staff: its marks, released or not. A test that was reopened has none until it is marked again."""
+    return attempt.result if attempt.state == State.GRADED else None
+
+
 def visible_result(attempt: Attempt) -> Result | None:
     return attempt.result if attempt.released_at else None
 

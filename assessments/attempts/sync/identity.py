@@ -23,6 +23,11 @@ def is_another_sitting(attempt: Attempt, sitting: Sitting) -> bool:
     return bool(is_gone) and sitting.has_begun and not is_same
 
 
+def has_ended_again(attempt: Attempt, sitting: Sitting) -> bool:
+    """It was reopened and finished between two of our questions."""
+    return bool(attempt.finished_at and sitting.end_time and sitting.end_time > attempt.finished_at + SECOND)
+
+
 def correct_times(attempt: Attempt, sitting: Sitting) -> None:
     """Put right the times that were stored by a guess at their zone, or could not be read at all."""
     start, started_at, finished_at = sitting.start_time, attempt.started_at, attempt.finished_at

@@ -18,6 +18,8 @@ def record_marks(attempt: Attempt, sitting: mettl.Sitting) -> None:
         return
     result = getattr(attempt, "result", None) or Result(attempt=attempt, pass_mark=attempt.offering.pass_mark)
     before = str(result) if result.revision else ""
+    if attempt.state != State.GRADED:  # After a reopening, the old details do not stand in for new ones.
+        result.sections, result.answers = [], []
     marks = {
         "marks": _rounded(given.total_marks),
         "max_marks": _rounded(given.max_marks),

@@ -18,7 +18,7 @@ from ..rules.cadence import IDLE, idle_time
 from ..rules.obstacles import obstacle_of
 from .charging import charge, forgive_late_revocation
 from .flagging import forget_ending, record_flags
-from .identity import SECOND, correct_times, is_another_sitting
+from .identity import correct_times, has_ended_again, is_another_sitting
 from .marks import record_marks
 from .statuses import follow_status
 
@@ -57,6 +57,9 @@ def _apply(seat: Seat, sitting: Sitting) -> bool:
         attempt = None
     if attempt is None:
         return _take_in(seat, sitting) if sitting.has_begun else True
+    if attempt.sealed_at and not attempt.is_report_deleted and has_ended_again(attempt, sitting):
+        attempt.sealed_at = None  # Our copy is of the old marks, so the retake must not go on to delete.
+        note(attempt, "Unsealed, because Mettl reopened the test before its report was deleted.")
     if attempt.sealed_at:
         return False
     if attempt.state == State.IN_PROGRESS and sitting.status == TO_BE_TAKEN:
@@ -167,9 +170,9 @@ def _finish(attempt: Attempt, text: str) -> None:
 
 
 def _completed(attempt: Attempt, sitting: Sitting) -> None:
-    if attempt.finished_at and sitting.end_time and sitting.end_time > attempt.finished_at + SECOND:
+    if has_ended_again(attempt, sitting):
         _reopen(attempt)
-        note(attempt, "The test was reopened at Mettl, and has ended again.")
+        _finish(attempt, "The test was reopened at Mettl, and has ended again.")
     attempt.finished_at = sitting.end_time or attempt.finished_at or timezone.now()
     attempt.has_expired = sitting.has_expired
     record_flags(attempt, sitting)

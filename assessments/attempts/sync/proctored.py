@@ -6,7 +6,7 @@ from django.utils import timezone
 
 from assessments.proctoring import sessions
 from assessments.proctoring import work as proctoring_work
-from assessments.proctoring.analysis import MISSING, UNENDED
+from assessments.proctoring.analysis import UNENDED
 from assessments.proctoring.models import Session
 from assessments.proctoring.refusals import refusal_ends
 from assessments.proctoring.stages import OVER, Stage
@@ -22,7 +22,7 @@ from integrations.vendors import examunit_client
 
 from .. import work
 from ..acts.settling import settle
-from ..acts.transitions import changing, loaded, lock_students, note
+from ..acts.transitions import ask_afresh, changing, loaded, lock_students, note
 from ..models import NO_SESSION, Attempt, Seat, State
 from ..rules.cadence import is_no_show, next_poll
 
@@ -72,9 +72,8 @@ def take_incidents(events: list[Event]) -> None:
     ours = Session.objects.filter(candidate_id__in={webhook.candidate_id for webhook in webhooks})
     lock_students(ours.values_list("user_id", flat=True))
     sessions.store_incidents(webhooks)
-    attempts = list(
-        Attempt.objects.filter(session__in=ours).select_related("session").prefetch_related("session__exam")
-    )
+    concerned = Attempt.objects.filter(session__in=sessions.with_successors(ours.only("pk")))
+    attempts = list(concerned.select_related("session").prefetch_related("session__exam"))
     facts = sessions.facts_of(attempt.session for attempt in attempts if attempt.session)
     moved = []
     for attempt in attempts:
@@ -120,12 +119,15 @@ def poll_session(job: Job) -> datetime | None:
     unread = Event.objects.filter(source=Source.EXAMUNIT, due_at__isnull=False)
     if unread.filter(subject=attempt.session.candidate_id).exists():
         return timezone.now() + CONFIRM_AFTER  # One may be a flag, and this poll could clear the session.
+    polled = attempt.session
     with changing(attempt) as attempt:
-        if (session := attempt.session) is None:
+        if (session := attempt.session) is None or session != polled:
             return None
         sessions.store_poll(session, statuses, asked_at)
         settle(attempt)
-        if session.is_confirmed_over or statuses == [MISSING] or is_no_show(attempt):
+        if attempt.is_live and (session.is_confirmed_over or session.is_missing):
+            ask_afresh(attempt.seat)  # Whether the test ended with it decides what comes next.
+        if session.is_confirmed_over or session.is_missing or is_no_show(attempt):
             return None
         if attempt.is_over and asked_at - attempt.changed_at > END_PATIENCE:
             sessions.store_poll(session, [UNENDED], asked_at)

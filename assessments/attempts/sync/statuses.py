@@ -9,9 +9,10 @@ from integrations.mettl.sittings import Sitting
 from integrations.mettl.statuses import obstacle_in, obstacle_to_registering
 
 from .. import work
-from ..acts.transitions import note
+from ..acts.transitions import ask_afresh, note
 from ..models import Attempt
 from ..rules.obstacles import obstacle_of
+from ..rules.resuming import SUBMISSION_LAG, is_being_checked
 
 
 def follow_status(attempt: Attempt, sitting: Sitting) -> None:
@@ -29,5 +30,8 @@ def follow_status(attempt: Attempt, sitting: Sitting) -> None:
 def look_again(attempt: Attempt) -> None:
     """Mettl announces no recovery, and polls of an idle attempt are too rare for a student who is waiting."""
     interval = timedelta(seconds=settings.METTL_POLL_SECONDS)
-    if obstacle_of(attempt) and timezone.now() - attempt.seat.asked_at >= interval:
+    if is_being_checked(attempt):
+        if timezone.now() - attempt.seat.asked_at >= SUBMISSION_LAG / 3:
+            ask_afresh(attempt.seat)
+    elif obstacle_of(attempt) and timezone.now() - attempt.seat.asked_at >= interval:
         work.fetch([attempt.seat])

@@ -59,10 +59,8 @@ def _certificate(certificate: Certificate) -> dict[str, Any]:
 
 
 def _attempt(attempt: Attempt) -> dict[str, Any]:
-    result, session = visible_result(attempt), attempt.session
-    incidents = Incident.objects.filter(
-        candidate_id__in=[session.candidate_id] if session and session.candidate_id else []
-    )
+    result = visible_result(attempt)
+    incidents = Incident.objects.filter(candidate_id__in=[each.candidate_id for each in attempt.sessions])
     return {
         "test": attempt.offering.title,
         "registered_as": attempt.seat.email,

@@ -9,7 +9,7 @@ from django.db.models.functions import Coalesce, NullIf
 from django.utils import timezone
 
 from assessments.attempts.models import Attempt, State
-from assessments.attempts.rules.visibility import status_of, visible_result
+from assessments.attempts.rules.visibility import current_result, status_of, visible_result
 from assessments.catalog.models import Offering
 from assessments.entitlements.models import Entitlement
 
@@ -60,7 +60,7 @@ def result_rows(
     attempt: Any  # With its annotations.
     for attempt in walk(attempts.defer("result__sections", "result__answers")):
         is_own = attempt.user == viewer
-        result = getattr(attempt, "result", None) if include_held and not is_own else visible_result(attempt)
+        result = current_result(attempt) if include_held and not is_own else visible_result(attempt)
         marks: list[Any] = [None] * 5
         if result:
             passed = {True: "yes", False: "no", None: None}[result.passed]

@@ -12,6 +12,7 @@ from assessments.attempts.downloads import pdf_response
 from assessments.attempts.models import Attempt, Hold
 from assessments.attempts.rules.impartiality import refuse_own
 from assessments.attempts.rules.obstacles import advice_on
+from assessments.attempts.rules.visibility import current_result
 from assessments.attempts.sync import registration
 from assessments.catalog.models import Offering
 
@@ -72,7 +73,7 @@ class AttemptAdmin(StoryAdmin[Attempt]):
         return f"{attempt} ({f'{status}. {self.why(attempt)}'.rstrip('. ')})"
 
     def marks(self, attempt: Any) -> str:
-        return "" if attempt.is_own and not attempt.released_at else str(getattr(attempt, "result", ""))
+        return "" if attempt.is_own and not attempt.released_at else str(current_result(attempt) or "")
 
     @admin.display(boolean=True)
     def released(self, attempt: Attempt) -> bool | None:
@@ -90,7 +91,7 @@ class AttemptAdmin(StoryAdmin[Attempt]):
 
     def detail(self, request: HttpRequest, attempt: Attempt) -> HttpResponse:
         actions = [(name, label) for _, name, label in self.get_actions(request).values()]
-        return self.story(request, "attempt", attempt, actions=actions)
+        return self.story(request, "attempt", attempt, actions=actions, result=current_result(attempt))
 
     @page("export/", "Export results", needs="view")
     def export(self, request: StaffRequest) -> HttpResponseBase:
@@ -103,7 +104,7 @@ class AttemptAdmin(StoryAdmin[Attempt]):
     @page("<int:pk>/report.pdf", needs="view")
     def pdf(self, request: StaffRequest, attempt: Attempt) -> HttpResponseBase:
         refuse_own(attempt, request.user)
-        if not hasattr(attempt, "result"):
+        if current_result(attempt) is None:
             raise Http404
         try:
             return pdf_response(attempt.result)
@@ -164,6 +165,7 @@ class AttemptAdmin(StoryAdmin[Attempt]):
             return form
         reason = form.cleaned_data["reason"]
         self.apply(request, rows, lambda row: decisions.give_back(row, reason, request.user), "Given back")
+        self.warn_of_hindrances(request, rows)
         return None
 
     @admin.action(description="Allow a retake without the PDF", permissions=["change"])

@@ -121,4 +121,6 @@ class ReviewAdmin(StoryAdmin[Review]):
                 return self._again(request, attempt, answer_form=form)
             data = form.cleaned_data
             appeals.answer(present, data["answer"], request.user, return_attempt=data["return_attempt"])
+        if data["return_attempt"]:
+            self.warn_of_hindrances(request, [attempt])
         return self.done(request, "Your answer is being mailed to the student.", attempt)

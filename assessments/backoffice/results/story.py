@@ -1,22 +1,27 @@
 """What the pages of an attempt share, for admins and for reviewers."""
 
+from collections import defaultdict
+from collections.abc import Iterable
 from typing import Any, TypeVar
 
+from django.contrib import messages
 from django.db.models import Q, QuerySet
 from django.http import HttpResponse
 
 from assessments.attempts import work
 from assessments.attempts.acts.settling import open_flags
 from assessments.attempts.models import Attempt
+from assessments.attempts.rules.hindrances import hindrance
 from assessments.attempts.rules.obstacles import advice_on
 from assessments.attempts.rules.visibility import status_of
 from integrations.outbox.models import Job
 
 from ..admin.base import DetailAdmin
-from .timeline import picture_of, timeline_of
+from .timeline import pictures_of, timeline_of
 
 A = TypeVar("A", bound=Attempt)
 SEES_MARKS = "attempts.view_attempt"
+NAMED = 10
 YOURS = "Your own attempt."
 
 
@@ -30,7 +35,7 @@ def story_of(attempt: Attempt, *, with_marks: bool = True) -> dict[str, Any]:
         "open_flags": open_flags(attempt),
         "advice": advice_on(attempt),
         "timeline": timeline_of(attempt, with_marks=with_marks),
-        "picture": picture_of(attempt),
+        "pictures": pictures_of(attempt),
         "failing": owed.exclude(last_error=""),
     }
 
@@ -40,6 +45,16 @@ class StoryAdmin(DetailAdmin[A]):
 
     def get_queryset(self, request: Any) -> QuerySet[A]:
         return super().get_queryset(request).annotate(is_own=Q(user=request.user))
+
+    def warn_of_hindrances(self, request: Any, given_back: Iterable[Attempt]) -> None:
+        """One warning for each thing that stands in the way, with the first of those whom it stops."""
+        stopped = defaultdict(list)
+        for attempt in given_back:
+            if attempt.user != request.user and (reason := hindrance(attempt)):
+                stopped[attempt.offering, reason].append(attempt.user.email)
+        for (offering, reason), emails in stopped.items():
+            who = ", ".join(emails[:NAMED]) + (f" and {len(emails) - NAMED} more" if emails[NAMED:] else "")
+            self.message_user(request, f"{offering}: {who} cannot sit it yet. {reason}", messages.WARNING)
 
     def story(self, request: Any, template: str, attempt: Any, **context: Any) -> HttpResponse:
         if attempt.is_own:

@@ -9,7 +9,7 @@ from django.utils import timezone
 from assessments.attempts.acts.settling import sitting_of
 from assessments.attempts.models import Attempt
 from assessments.proctoring import sessions
-from assessments.proctoring.analysis import STREAMS
+from assessments.proctoring.analysis import STREAMS, Analysis
 from integrations.examunit import labels
 
 
@@ -38,18 +38,23 @@ def timeline_of(attempt: Attempt, *, with_marks: bool = True) -> list[Moment]:
     for at, text in [(attempt.started_at, "The clock started"), (attempt.finished_at, "The clock stopped")]:
         if at:
             moments.append(Moment(at, "Mettl", text))
-    if session := attempt.session:
-        facts = sessions.facts_of([session])[session.candidate_id]
+    for facts in sessions.facts_of(attempt.sessions).values():
         moments += [Moment(fact.at, "ExamUnit", labels.describe(fact.type, fact.data)) for fact in facts]
     return sorted(moments, key=lambda moment: moment.at)
 
 
+def pictures_of(attempt: Attempt) -> list[Picture]:
+    """One for each session in which the exam ran."""
+    analyses = sessions.analyses_of(attempt.session, sitting_of(attempt)) if attempt.session else {}
+    return [picture for analysis in analyses.values() if (picture := _picture(analysis))]
+
+
 def picture_of(attempt: Attempt) -> Picture | None:
-    if (session := attempt.session) is None:
-        return None
-    analysis = sessions.analysis_of(
-        session, sessions.facts_of([session])[session.candidate_id], sitting_of(attempt)
-    )
+    """The latest."""
+    return next(reversed(pictures_of(attempt)), None)
+
+
+def _picture(analysis: Analysis) -> Picture | None:
     began, ended = analysis.began, analysis.ended or timezone.now()
     if began is None or ended <= began:
         return None

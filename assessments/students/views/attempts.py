@@ -12,10 +12,10 @@ from django.views.decorators.cache import never_cache
 from django.views.decorators.clickjacking import xframe_options_exempt
 from django.views.decorators.http import require_GET, require_safe
 
-from assessments.attempts import work
-from assessments.attempts.acts import appeals, starting
+from assessments.attempts.acts import appeals, resuming, starting
 from assessments.attempts.acts.renewing import successor_of
 from assessments.attempts.models import Attempt, State
+from assessments.attempts.rules.bars import Bar
 from assessments.attempts.rules.eligibility import Barred, Standing
 from assessments.attempts.rules.visibility import visible_result
 from assessments.attempts.sync.statuses import look_again
@@ -24,7 +24,7 @@ from assessments.certificates.issuing import certificate_of
 from assessments.proctoring.stages import Stage
 
 from ..forms import AppealForm
-from ..progress import progress_of
+from ..progress import Step, progress_of
 from .requests import StudentRequest, own_attempt, student_page
 
 SLOW_SECONDS = 10
@@ -51,7 +51,7 @@ def attempt(request: StudentRequest, uuid: UUID) -> HttpResponse:
         "awaits_pdf": awaits_pdf,
         "refresh_seconds": 2 if awaits_pdf else progress.refresh_seconds,
         "is_slow": (timezone.now() - attempt.changed_at).total_seconds() > SLOW_SECONDS,
-        "journey": _journey(attempt),
+        "journey": _journey(attempt, is_open=progress.code == Step.LAUNCH),
         "can_check_system": _can_check_system(attempt, where),
         "has_certificate": certificate is not None and not certificate.lapse,
         "appeals": attempt.appeals.all() if appeals.was_tried(attempt) else [],
@@ -60,7 +60,7 @@ def attempt(request: StudentRequest, uuid: UUID) -> HttpResponse:
     return render(request, "student/attempt.html", context)
 
 
-def _journey(attempt: Attempt) -> list[tuple[str, str]]:
+def _journey(attempt: Attempt, *, is_open: bool) -> list[tuple[str, str]]:
     """The steps of a proctored sitting, each done, current or ahead."""
     session = attempt.session
     if session is None or attempt.released_at or attempt.state == State.CANCELLED:
@@ -68,7 +68,7 @@ def _journey(attempt: Attempt) -> list[tuple[str, str]]:
     steps = [str(stage.label) for stage in JOURNEY]
     reached = {Stage.APPROVED: Stage.IN_EXAM}.get(Stage(session.stage), Stage(session.stage))
     here = JOURNEY.index(reached) if reached in JOURNEY else -1
-    if attempt.needs_review and (attempt.is_over or session.is_over):
+    if attempt.needs_review and (attempt.is_over or session.is_over) and not is_open:
         steps, here = [*steps, _("Under review")], len(steps)
     elif attempt.is_over:
         here = len(steps) - 1
@@ -96,7 +96,9 @@ def launch(request: StudentRequest, uuid: UUID) -> HttpResponse:
     attempt = own_attempt(request, uuid)
     try:
         return _to_vendor(starting.launch(attempt))
-    except Barred:
+    except Barred as barred:
+        if barred.code == Bar.ADDRESS:  # Only an attempt to register them anew finds this out.
+            messages.error(request, str(barred))
         return redirect(attempt)  # Which says why.
 
 
@@ -127,7 +129,7 @@ def latest(request: StudentRequest) -> HttpResponse:
     if (attempt := opened.order_by("launched_at").last()) is None:
         return redirect("home")
     if attempt.is_live:
-        work.fetch([attempt.seat])
+        resuming.come_back(attempt)
     return redirect(attempt)
 
 

@@ -27,7 +27,7 @@ class NameForm(forms.Form):
 
 def _own_certificate(request: StudentRequest, uuid: UUID) -> Certificate:
     certificate = certificate_of(own_attempt(request, uuid))
-    if certificate is None or certificate.lapse:
+    if certificate is None or certificate.lapse or certificate.awaits_marks:
         raise Http404
     return certificate
 
