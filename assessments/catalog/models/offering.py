@@ -1,109 +1,32 @@
-from datetime import datetime, timedelta
+from collections.abc import Iterable
+from datetime import timedelta
 from decimal import Decimal
-from functools import cached_property
+from typing import Any, Self
 
 from django.core.validators import MaxValueValidator, MinValueValidator
-from django.db import models
+from django.db import models, transaction
 from django.urls import reverse
-from django.utils import timezone
-from django.utils.safestring import SafeString
 from simple_history.models import HistoricalRecords
 
-from integrations.mettl.supervision import Supervision
-from integrations.mettl.waiting_room import WaitingRoom, has_waiting_room
-from integrations.mettl.windows import Span, Window
-
-from .html import sanitise
+from .mirrored import Schedule
+from .run import Run
 
 
-class Assessment(models.Model):
-    id = models.BigIntegerField("Mettl's id", primary_key=True)
-    name = models.TextField()
-    duration = models.PositiveIntegerField("minutes", default=0)
-    instructions = models.TextField(blank=True)
-    sections = models.JSONField(default=list)
-    registration_fields = models.JSONField(default=list)
-    shows_report_on_exit = models.BooleanField(default=False)
-    is_deleted = models.BooleanField("deleted at Mettl", default=False)
+class Offerings(models.QuerySet["Offering"]):
+    def with_runs(self) -> Self:
+        runs = models.Prefetch("runs", Run.objects.select_related("schedule__assessment"))
+        return self.select_related("schedule__assessment").prefetch_related(runs)
 
-    class Meta:
-        ordering = ["name"]
-
-    def __str__(self) -> str:
-        return self.name
-
-    @property
-    def instructions_html(self) -> SafeString:
-        return sanitise(self.instructions)
-
-    @property
-    def has_timed_sections(self) -> bool:
-        return any(section.get("minutes") for section in self.sections)
-
-    def extra_time(self, minutes: int) -> int:
-        """How many of these extra minutes Mettl gives."""
-        return 0 if self.has_timed_sections else minutes
-
-
-class Schedule(models.Model):
-    assessment = models.ForeignKey(Assessment, models.PROTECT, related_name="schedules")
-    access_key = models.CharField(max_length=100, unique=True)
-    name = models.TextField(blank=True)
-    status = models.TextField(default="ACTIVE")
-    is_deleted = models.BooleanField("deleted at Mettl", default=False)
-    by_invitation = models.BooleanField(default=False)
-    settings = models.JSONField(default=dict, help_text="As last read from Mettl.")
-    read_at = models.DateTimeField("last read", default=timezone.now)
-    # Mettl's replies lack what follows, and an edit may lose it, so it is kept here.
-    grade_recipients = models.JSONField(null=True, blank=True)
-    callbacks_digest = models.CharField(max_length=64, blank=True)
-
-    class Meta:
-        ordering = ["assessment__name", "name"]
-
-    def __str__(self) -> str:
-        return f"{self.assessment}: {self.name or 'unnamed schedule'}"
-
-    @property
-    def is_fixed(self) -> bool:
-        return self.settings.get("scheduleType") == "Fixed" or has_waiting_room(self.settings)
-
-    @property
-    def supervision(self) -> Supervision:
-        return Supervision.read(self.settings)
-
-    @property
-    def waiting_room(self) -> WaitingRoom | None:
-        try:
-            return (
-                WaitingRoom.read(self.settings.get("testLinkSettings"))
-                if has_waiting_room(self.settings)
-                else None
-            )
-        except ValueError:
-            return None
-
-    @cached_property
-    def window(self) -> Window | None:
-        if room := self.waiting_room:
-            return room.window
-        try:
-            return Window.read(self.settings.get("scheduleWindow")) if self.is_fixed else None
-        except ValueError:
-            return None
-
-    @property
-    def is_usable(self) -> bool:
-        """Active at Mettl, with a window that we can read if it has one."""
-        gone = self.is_deleted or self.assessment.is_deleted
-        return not gone and self.status.upper() == "ACTIVE" and self.is_fixed == (self.window is not None)
-
-    def next_span(self, now: datetime) -> Span | None:
-        return next(iter(self.window.upcoming(now)), None) if self.window else None
+    @transaction.atomic
+    def bulk_create(self, objs: Iterable["Offering"], *args: Any, **kwargs: Any) -> list["Offering"]:
+        made = super().bulk_create(objs, *args, **kwargs)
+        lacking = Offering.objects.filter(schedule__run=None)
+        Run.objects.bulk_create(Run(offering=o, schedule_id=o.schedule_id) for o in lacking)
+        return made
 
 
 class Offering(models.Model):
-    """A schedule as published to students, who see it called a test."""
+    """An assessment as published to students, who see it called a test. `schedule` is its first run's."""
 
     class Counting(models.TextChoices):
         BEST = "best", "The best attempt"
@@ -155,6 +78,13 @@ class Offering(models.Model):
         help_text="A test that Mettl stopped, or whose credibility it rates low, waits for a reviewer.",
     )
 
+    cutoff_hours = models.PositiveSmallIntegerField(
+        "cut-off (hours)",
+        default=24,
+        help_text="How long before a date students can still book, move or cancel.",
+    )
+    no_show_costs_attempt = models.BooleanField("a missed date costs an attempt", default=False)
+
     proctoring = models.CharField(max_length=20, choices=Proctoring, blank=True)
     always_review = models.BooleanField("review every attempt", default=False)
     max_gap_seconds = models.PositiveIntegerField(
@@ -169,6 +99,7 @@ class Offering(models.Model):
     allowed_applications = models.CharField("applications", max_length=500, blank=True)
     allowed_resources = models.CharField("other aids", max_length=500, blank=True)
 
+    objects = Offerings.as_manager()
     history = HistoricalRecords()
 
     class Meta:
@@ -189,6 +120,12 @@ class Offering(models.Model):
     def __str__(self) -> str:
         return self.title
 
+    @transaction.atomic
+    def save(self, *args: Any, **kwargs: Any) -> None:
+        """An offering is never without its first run."""
+        super().save(*args, **kwargs)
+        Run.objects.get_or_create(offering=self, schedule_id=self.schedule_id)
+
     def get_absolute_url(self) -> str:
         return reverse("test", args=[self.slug])
 
@@ -204,6 +141,28 @@ class Offering(models.Model):
     @property
     def is_offered(self) -> bool:
         return self.is_published and self.schedule.is_usable and not self.is_exposed
+
+    @property
+    def all_runs(self) -> list[Run]:
+        """Oldest first. It costs no query after `Offering.objects.with_runs()`."""
+        runs = self.runs.all()
+        is_read = "runs" in getattr(self, "_prefetched_objects_cache", {})
+        return list(runs if is_read else runs.select_related("schedule__assessment"))
+
+    @property
+    def first_run(self) -> Run:
+        return next(run for run in self.all_runs if run.schedule_id == self.schedule_id)
+
+    @property
+    def public_runs(self) -> list[Run]:
+        return [run for run in self.all_runs if not (run.is_private or run.cancelled_at)]
+
+    @property
+    def needs_booking(self) -> bool:
+        """There is a choice of dates, or a limit to the places."""
+        runs = self.public_runs
+        is_limited = any(run.capacity is not None for run in runs)
+        return is_limited or (len(runs) > 1 and any(run.schedule.is_fixed for run in runs))
 
     @property
     def retake_wait(self) -> timedelta:

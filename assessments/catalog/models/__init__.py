@@ -1,0 +1,5 @@
+from .mirrored import Assessment, Schedule
+from .offering import Offering
+from .run import Run
+
+__all__ = ["Assessment", "Offering", "Run", "Schedule"]
