@@ -40,6 +40,7 @@ else:
     DATABASES["default"]["OPTIONS"]["init_command"] += "; PRAGMA synchronous=OFF"
 DATABASES["default"]["CONN_MAX_AGE"] = 0
 PASSWORD_HASHERS = ["django.contrib.auth.hashers.MD5PasswordHasher"]
+WHITENOISE_AUTOREFRESH = True  # Otherwise every test client lists all the static files anew.
 OUTBOX_WAKES_WORKERS = False  # Tests run the workers' loop themselves.
 METTL_CALLS_PER_SECOND = 100_000
 METTL_API_URL = "http://127.0.0.1:9/v2"  # No test can reach a vendor's real host.

@@ -34,7 +34,8 @@ def handles(source: Source) -> Callable[[Handler], Handler]:
 
 def process_next() -> bool:
     """Process one batch of each source. Returns whether anything was due."""
-    return sum(map(_process_batch, Source)) > 0 or _mend_clock()
+    due = Event.objects.filter(due_at__lte=timezone.now())
+    return (due.exists() and sum(map(_process_batch, Source)) > 0) or _mend_clock()
 
 
 def _mend_clock() -> bool:

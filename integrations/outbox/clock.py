@@ -1,6 +1,6 @@
 """Going on after the clock was put back. What it wrote while it was fast lies too far in the future."""
 
-from datetime import timedelta
+from datetime import datetime, timedelta
 
 from django.db.models import F, Q
 from django.utils import timezone
@@ -12,12 +12,19 @@ from .models import Job
 TOLERANCE = timedelta(seconds=5)
 
 
+def waits_ahead(now: datetime) -> Q:
+    return Q(timed_at__gt=now + TOLERANCE)
+
+
+def leases_ahead(now: datetime) -> Q:
+    return Q(lease__isnull=False, leased_until__gt=now + LEASE + TOLERANCE)
+
+
 def mend_jobs(lane: str) -> bool:
     """Begin again, from now, each wait and lease that began in the future. Returns whether any did."""
     now = timezone.now()
     jobs = Job.objects.filter(lane=lane)
-    waits = Q(timed_at__gt=now + TOLERANCE)
-    leases = Q(lease__isnull=False, leased_until__gt=now + LEASE + TOLERANCE)
+    waits, leases = waits_ahead(now), leases_ahead(now)
     if not jobs.filter(waits | leases).exists():
         return False
     jobs.filter(waits).update(due_at=now + (F("due_at") - F("timed_at")), timed_at=now)

@@ -57,9 +57,16 @@ def run_next(lane: str) -> bool:
 def run_all() -> int:
     """Run jobs here and now until none is due. Returns the number of batches."""
     batches = 0
-    while ran := sum(run_next(lane) for lane in Lane):
+    while ran := sum(map(run_next, _lanes_with_work())):
         batches += ran
     return batches
+
+
+def _lanes_with_work() -> list[Lane]:
+    now = timezone.now()
+    jobs = Job.objects.filter(Q(due_at__lte=now) | clock.waits_ahead(now) | clock.leases_ahead(now))
+    found = set(jobs.values_list("lane", flat=True).order_by().distinct())
+    return [lane for lane in Lane if lane in found]
 
 
 def _claim(lane: str, lease: uuid.UUID) -> list[Job]:
