@@ -54,6 +54,7 @@ INSTALLED_APPS = [
     "assessments.catalog",
     "assessments.entitlements",
     "assessments.proctoring",
+    "assessments.bookings",
     "assessments.attempts",
     "assessments.notices",
     "assessments.certificates",

@@ -2,7 +2,7 @@
 
 import uuid
 from datetime import timedelta
-from typing import Any
+from typing import Any, NamedTuple
 from urllib.parse import urlsplit
 
 from django.conf import settings
@@ -22,14 +22,24 @@ PATIENCE, FEWEST_TRIES = timedelta(days=3), 10
 CONSOLE = "django.core.mail.backends.console.EmailBackend"
 
 
-def queue(to: str, subject: str, body: str, *, language: str = "") -> None:
-    MAIL.owe(uuid.uuid4(), to=to, subject=" ".join(subject.split()), body=body, language=language)
+class Attachment(NamedTuple):
+    name: str
+    text: str
+    content_type: str
+
+
+def queue(to: str, subject: str, body: str, *, language: str = "", file: Attachment | None = None) -> None:
+    parts: dict[str, Any] = {"subject": " ".join(subject.split()), "body": body}
+    MAIL.owe(uuid.uuid4(), to=to, language=language, **parts, **({"file": file} if file else {}))
 
 
 def queue_template(
     to: str, template: str, context: dict[str, Any], *, language: str = "", zone: str = ""
 ) -> None:
-    """Queue `mail/<template>.txt`, whose first line is the subject. Its HTML twin needs no template."""
+    """Queue `mail/<template>.txt`, whose first line is the subject. Its HTML twin needs no template.
+
+    An `attachment` in the context goes with it.
+    """
     with translation.override(language or settings.LANGUAGE_CODE), timezone.override(zone or None):
         site = {
             "site_name": settings.SITE_NAME,
@@ -38,7 +48,7 @@ def queue_template(
         }
         text = render_to_string(f"mail/{template}.txt", site | context)
     subject, _, body = text.strip().partition("\n")
-    queue(to, subject, body.strip() + "\n", language=language)
+    queue(to, subject, body.strip() + "\n", language=language, file=context.get("attachment"))
 
 
 @MAIL.handler
@@ -53,6 +63,8 @@ def send(job: Job) -> None:
     if settings.EMAIL_BACKEND != CONSOLE:  # There a person reads the source.
         html = html_twin(job.payload["subject"], job.payload["body"], job.payload.get("language", ""))
         message.attach_alternative(html, "text/html")
+    if file := job.payload.get("file"):
+        message.attach(*file)
     try:
         sanitize_address(job.payload["to"], settings.DEFAULT_CHARSET)
     except ValueError as error:
