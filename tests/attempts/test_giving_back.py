@@ -79,6 +79,19 @@ def test_the_admin_is_told_of_a_dismissal_and_the_test_can_be_sat_once_it_has_en
     assert can_go_in(world, asha, attempt.offering)
 
 
+@pytest.mark.parametrize("has_begun", [False, True])
+def test_the_admin_is_told_that_mettl_has_revoked_access_and_restoring_it_is_enough(world, asha, has_begun):
+    attempt = (world.begin if has_begun else world.start)(asha, world.offer())
+    world.mettl.obstruct(*seat_of(attempt), "revoked")
+    world.later(minutes=1)
+
+    assert f"{CANNOT}. Their access was revoked at Mettl. Restore it there." in give_back(world, attempt)
+
+    world.mettl.obstruct(*seat_of(attempt), "")
+    world.later(minutes=1)
+    assert can_go_in(world, asha, attempt.offering)
+
+
 def test_a_reviewer_who_gives_it_back_in_an_answer_is_told_too(world, asha):
     attempt = world.sit(asha, world.offer(window=window(0, 0)))
     asha.post(f"/attempts/{attempt.uuid}/appeal/", {"text": "The power failed."})

@@ -25,13 +25,13 @@ _NO_HINDRANCE = (Bar.SESSION_OVER, Bar.RULES, Bar.CHECKING)
 
 
 def hindrance(attempt: Attempt) -> str:
-    """Nothing, if they can start the test or go on with it now."""
+    """Nothing, if they can start or go on now. Pass the attempt as it was before it was given back."""
     where = Standing(attempt.user, attempt.offering)
     if not attempt.user.is_active:
         return "Their account is deactivated."
     refusal = where.refusal_to_launch(where.live) if where.live else where.refusal
+    if (advice := advice_on(where.live or attempt)) and not advice.may_enter:
+        return advice.for_staff  # Mettl keeps it for the address, so a new attempt would meet it too.
     if refusal is None or refusal.code in _NO_HINDRANCE:
         return ""
-    if refusal.code == Bar.OBSTACLE and where.live and (advice := advice_on(where.live)):
-        return advice.for_staff.replace(", or give the attempt back", "")
     return ADVICE.get(refusal.code, f"Their page says: “{refusal}”")

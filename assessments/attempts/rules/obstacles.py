@@ -26,12 +26,12 @@ ADVICE = {
     Obstacle.REVOKED: Advice(
         _("Access withdrawn"),
         _("The test provider has withdrawn your access to this test. Ask our staff to restore it."),
-        "Their access was revoked at Mettl. Restore it there, or give the attempt back.",
+        "Their access was revoked at Mettl. Restore it there.",
     ),
     Obstacle.EXPIRED: Advice(
         _("Access expired"),
         _("The time for taking this test has passed. Ask our staff for a new date."),
-        "Their access expired at Mettl. Extend it there, or give the attempt back.",
+        "Their access expired at Mettl. Extend it there.",
     ),
     Obstacle.BLOCKED: Advice(
         _("Test blocked"),
@@ -53,7 +53,7 @@ ADVICE = {
     Obstacle.ARCHIVED: Advice(
         _("Test archived"),
         _("The test provider has archived this attempt. Ask our staff to restore it."),
-        "They were archived at Mettl. Restore them there, or give the attempt back.",
+        "They were archived at Mettl. Restore them there.",
     ),
     Obstacle.UNKNOWN: Advice(
         _("Your test may not open"),

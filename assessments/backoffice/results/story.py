@@ -2,7 +2,7 @@
 
 from collections import defaultdict
 from collections.abc import Iterable
-from typing import Any, TypeVar
+from typing import Any, TypeVar, cast
 
 from django.contrib import messages
 from django.db.models import Q, QuerySet
@@ -44,7 +44,7 @@ class StoryAdmin(DetailAdmin[A]):
     """Each row says whether it `is_own` to the viewer, who then gets nothing of its story."""
 
     def get_queryset(self, request: Any) -> QuerySet[A]:
-        return super().get_queryset(request).annotate(is_own=Q(user=request.user))
+        return cast("QuerySet[A]", super().get_queryset(request).annotate(is_own=Q(user=request.user)))
 
     def warn_of_hindrances(self, request: Any, given_back: Iterable[Attempt]) -> None:
         """One warning for each thing that stands in the way, with the first of those whom it stops."""
