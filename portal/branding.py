@@ -38,8 +38,8 @@ def stylesheet(request: HttpRequest) -> HttpResponse:
     """The colour, darkened or lightened just enough for WCAG AA in each scheme."""
     light, dark = colour_on(LIGHT_TINT, BLACK), colour_on(DARK_TINT, WHITE)
     css = (
-        f":root {{ --brand: {light}; }}\n"
-        f"@media (prefers-color-scheme: dark) {{ :root {{ --brand: {dark}; }} }}\n"
+        f":root {{ --brand-dark: {light}; --brand-light: {dark}; --brand: var(--brand-dark); }}\n"
+        f"@media (prefers-color-scheme: dark) {{ :root {{ --brand: var(--brand-light); }} }}\n"
     )
     return HttpResponse(css, content_type="text/css")
 

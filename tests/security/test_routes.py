@@ -84,8 +84,8 @@ MODELS = {
     "outbox/tally": (set(), ""),
     "accounts/user": (set(), ""),
     "auth/group": (set(), "add/ <pk>/delete/"),
-    "mfa/authenticator": (set(), "add/ <pk>/delete/"),
-    "socialaccount/socialaccount": (set(), "add/ <pk>/delete/"),
+    "mfa/authenticator": (set(), "<pk>/delete/"),
+    "socialaccount/socialaccount": (set(), "<pk>/delete/"),
 }
 VERSION = "^([^/]+)/history/([^/]+)/$"
 APP_INDEX = re.compile(r"admin/\^\(\?P<app_label>([\w|]+)\)/\$")

@@ -1,3 +1,4 @@
+from datetime import date, timedelta
 from typing import Any
 
 from django import forms
@@ -5,6 +6,7 @@ from django.contrib import admin, messages
 from django.db.models import Q, QuerySet
 from django.http import HttpRequest, HttpResponse
 from django.template.loader import render_to_string
+from django.utils import timezone
 
 from assessments.attempts.acts import granting
 from assessments.attempts.rules.eligibility import standings
@@ -16,6 +18,7 @@ from assessments.entitlements.targets import check_slug
 
 from ..admin.base import AuditedAdmin, ReasonForm
 from ..admin.filters import conditions_filter
+from ..admin.pages import only_if
 
 STATUSES = {"revoked": ("Revoked", Q(revoked_at__isnull=False)), "waiting": ("No account yet", Q(user=None))}
 
@@ -36,7 +39,7 @@ class EntitlementForm(forms.ModelForm[Entitlement]):
 @admin.register(Entitlement)
 class EntitlementAdmin(AuditedAdmin[Entitlement]):
     form = EntitlementForm
-    list_display = ["email", "target", "status", "has_account", "valid_until", "cohort", "reference"]
+    list_display = ["email", "target", "reference", "cohort", "state", "last_day"]
     list_filter = [conditions_filter("status", STATUSES), "offering", "plan"]
     list_select_related = ["offering", "plan"]
     search_fields = ["email", "reference", "cohort", "last_name"]
@@ -60,9 +63,13 @@ class EntitlementAdmin(AuditedAdmin[Entitlement]):
         identity = ["email", "offering", "plan", "reference"]
         return [*identity, "status", "user", "revoked_at", "revoke_reason", "tests"] if obj else []
 
-    @admin.display(boolean=True)
-    def has_account(self, entitlement: Entitlement) -> bool:
-        return entitlement.user_id is not None
+    @admin.display(description="status")
+    def state(self, entitlement: Entitlement) -> str:
+        return entitlement.status.capitalize() + ("" if entitlement.user_id else ", no account yet")
+
+    @admin.display(description="valid until", ordering="valid_until")
+    def last_day(self, entitlement: Entitlement) -> date | None:
+        return entitlement.valid_until and timezone.localdate(entitlement.valid_until - timedelta.resolution)
 
     def revoked(self, version: Any) -> str:
         """The history's own list of changes leaves out fields that no form edits."""
@@ -79,6 +86,7 @@ class EntitlementAdmin(AuditedAdmin[Entitlement]):
         if obj.extra_minutes and (warning := extra_time_warning(obj.target)):
             messages.warning(request, warning)
 
+    @only_if(lambda entitlement: not entitlement.revoked_at)
     @admin.action(description="Revoke, with a reason", permissions=["change"])
     def revoke(self, request: Any, rows: QuerySet[Entitlement]) -> HttpResponse | None:
         intro = "Attempts that have not begun are cancelled, those in progress are held, and results stand."
@@ -93,6 +101,7 @@ class EntitlementAdmin(AuditedAdmin[Entitlement]):
         )
         return None
 
+    @only_if(lambda entitlement: entitlement.revoked_at)
     @admin.action(description="Restore", permissions=["change"])
     def restore(self, request: Any, rows: QuerySet[Entitlement]) -> None:
         self.apply(request, rows, lambda row: granting.restore(row, request.user), "Restored")

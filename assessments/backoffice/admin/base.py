@@ -14,7 +14,7 @@ from simple_history.admin import SimpleHistoryAdmin
 
 from assessments.catalog.refusals import Refusal
 
-from . import shown
+from . import returning, shown
 from .pages import AdminWithPages
 from .pagination import EstimatingPaginator
 
@@ -112,7 +112,7 @@ class PortalAdmin(AdminWithPages[M]):
             self.message_user(request, shown.STALE, messages.WARNING)
         elif form.is_valid():
             return form
-        names = (ACTION_CHECKBOX_NAME, "action", "select_across")
+        names = (ACTION_CHECKBOX_NAME, "action", "select_across", returning.FIELD)
         carried = [(name, value) for name in names for value in request.POST.getlist(name)]
         return self.render(
             request,

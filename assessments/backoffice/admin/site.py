@@ -8,7 +8,8 @@ from django.http import HttpRequest, HttpResponse
 from django.shortcuts import redirect
 from django.urls import re_path, reverse
 
-ORDER = ["attempts", "backoffice", "entitlements", "catalog", "accounts", "auth", "inbox", "outbox"]
+from . import menu
+
 #: Django builds the apps' own addresses from what is registered. These were released, so they are fixed.
 RELEASED_APPS = "catalog|attempts|entitlements|backoffice|inbox|outbox|mfa|socialaccount|accounts|auth"
 
@@ -23,10 +24,8 @@ class BackofficeSite(admin.AdminSite):
         return [released, *super().get_urls()]
 
     def get_app_list(self, request: HttpRequest, app_label: str | None = None) -> list[Any]:
-        place = {label: index for index, label in enumerate(ORDER)}
-        return sorted(
-            super().get_app_list(request, app_label), key=lambda app: place.get(app["app_label"], 99)
-        )
+        apps = super().get_app_list(request, app_label)
+        return apps if app_label else menu.by_job(self, request, apps)
 
     def login(self, request: HttpRequest, extra_context: dict[str, Any] | None = None) -> HttpResponse:
         """Staff sign in where everyone does, with its rate limits and two-factor codes."""

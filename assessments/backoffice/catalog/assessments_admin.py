@@ -9,7 +9,7 @@ from assessments.catalog.models import Assessment
 from integrations.vendors import mettl_client
 
 from ..admin.base import ReadOnlyAdmin
-from ..admin.pages import page
+from ..admin.pages import only_if, page
 from .clock_changes import warn_of_clock_change
 from .mettl_forms.account import LogoForm, WhiteLabelForm
 from .mettl_forms.assessments import AssessmentForm, SettingsForm
@@ -28,12 +28,12 @@ class AssessmentAdmin(ReadOnlyAdmin[Assessment]):
         "section_names",
         "shown_instructions",
         "shows_report_on_exit",
-        "is_deleted",
+        "at_mettl",
     ]
 
-    @admin.display(description="Still at Mettl", boolean=True, ordering="-is_deleted")
-    def at_mettl(self, assessment: Assessment) -> bool:
-        return not assessment.is_deleted
+    @admin.display(description="At Mettl", ordering="is_deleted")
+    def at_mettl(self, assessment: Assessment) -> str:
+        return "Deleted" if assessment.is_deleted else "Listed"
 
     @admin.display(description="Sections")
     def section_names(self, assessment: Assessment) -> str:
@@ -91,6 +91,7 @@ class AssessmentAdmin(ReadOnlyAdmin[Assessment]):
             return redirect(self.url("account"))
         return self.render(request, "form", "The look of Mettl's pages", form=form, submit="Save at Mettl")
 
+    @only_if(lambda assessment: not assessment.is_deleted)
     @page("<int:pk>/settings/", "Edit settings")
     def edit_settings(self, request: HttpRequest, assessment: Assessment) -> HttpResponse:
         present = {} if request.method == "POST" else mettl_client().assessment(assessment.pk).settings()
@@ -100,6 +101,7 @@ class AssessmentAdmin(ReadOnlyAdmin[Assessment]):
             return self.done(request, "The settings were saved at Mettl.", assessment)
         return self.render(request, "form", f"Settings of {assessment}", form=form, submit="Save at Mettl")
 
+    @only_if(lambda assessment: not assessment.is_deleted)
     @page("<int:pk>/schedule/", "Create a schedule", needs="catalog.add_schedule")
     def create_schedule(self, request: HttpRequest, assessment: Assessment) -> HttpResponse:
         form, made = ScheduleForm(request.POST or None), []

@@ -18,9 +18,10 @@ from integrations.mettl import MAX_PAGE
 from integrations.mettl import catalog as mettl
 from integrations.vendors import mettl_client
 
+from ..admin import returning
 from ..admin.base import ReadOnlyAdmin, StaffRequest
 from ..admin.filters import conditions_filter
-from ..admin.pages import page
+from ..admin.pages import only_if, page
 from ..admin.pagination import page_number
 from .clock_changes import warn_of_clock_change
 from .mettl_forms.account import DeleteReportForm, LookupForm
@@ -44,15 +45,18 @@ class ScheduleAdmin(ReadOnlyAdmin[Schedule]):
         "name",
         "access_key",
         "when_open",
-        "by_invitation",
-        "status",
-        "is_deleted",
+        "access",
+        "at_mettl",
         "read_at",
     ]
 
     @admin.display(ordering="by_invitation")
     def access(self, schedule: Schedule) -> str:
         return "By invitation" if schedule.by_invitation else "Open to all"
+
+    @admin.display(description="At Mettl")
+    def at_mettl(self, schedule: Schedule) -> str:
+        return "Deleted" if schedule.is_deleted else schedule.status.capitalize()
 
     @admin.display(boolean=True)
     def usable(self, schedule: Schedule) -> bool:
@@ -66,7 +70,7 @@ class ScheduleAdmin(ReadOnlyAdmin[Schedule]):
 
     @page("search/", "Filter at Mettl", needs="view")
     def search(self, request: HttpRequest) -> HttpResponse:
-        form = ScheduleFilterForm(request.GET or None)
+        form = ScheduleFilterForm(request.GET if request.GET.keys() - {returning.FIELD} else None)
         found: list[mettl.Schedule] = []
 
         def ask() -> None:
@@ -90,6 +94,7 @@ class ScheduleAdmin(ReadOnlyAdmin[Schedule]):
         title = "A person's tests at Mettl"
         return self.render(request, "person", title, form=form, found=found, is_own=is_own, submit="Look up")
 
+    @only_if(lambda schedule: not schedule.is_deleted and not hasattr(schedule, "run"))
     @page("<int:pk>/publish/", "Publish", needs="catalog.add_offering")
     def publish(self, request: HttpRequest, schedule: Schedule) -> HttpResponse:
         if offering := Offering.objects.filter(schedule=schedule).first():
@@ -97,6 +102,7 @@ class ScheduleAdmin(ReadOnlyAdmin[Schedule]):
         query = {"schedule": schedule.pk, "slug": slugify(schedule.assessment.name)[:80]}
         return redirect(reverse("admin:catalog_offering_add", query=query))
 
+    @only_if(lambda schedule: not schedule.is_deleted)
     @page("<int:pk>/edit/", "Edit at Mettl")
     def edit(self, request: HttpRequest, schedule: Schedule) -> HttpResponse:
         invited: set[str] = set()
@@ -133,6 +139,7 @@ class ScheduleAdmin(ReadOnlyAdmin[Schedule]):
             request, "candidates", title, schedule=schedule, found=found, number=number, more=more, own=own
         )
 
+    @only_if(lambda schedule: hasattr(schedule, "run"))
     @page("<int:pk>/pull/", "Pull all results", post=True)
     def pull(self, request: HttpRequest, schedule: Schedule) -> HttpResponse:
         if not Offering.objects.filter(schedule=schedule, is_published=True).exists():

@@ -15,6 +15,7 @@ from integrations.outbox.models import Job, Tally
 
 from ..admin.base import ReadOnlyAdmin
 from ..admin.filters import conditions_filter
+from ..admin.pages import only_if
 from .attention import FAILING
 
 EVENT_STATUSES = {"failed": ("Failed", Q(tries__gt=0)), "waiting": ("Waiting", Q(due_at__isnull=False))}
@@ -36,9 +37,9 @@ class EventAdmin(ReadOnlyAdmin[Event]):
         is_own = obj and obj.subject in {*addresses_of(request.user), *map(str, sessions)}
         return ["identity", "body"] if is_own else ["identity"]
 
-    @admin.display(boolean=True)
-    def processed(self, event: Event) -> bool | None:
-        return False if event.tries else None if event.due_at else True
+    @admin.display(description="status")
+    def processed(self, event: Event) -> str:
+        return "Failed" if event.tries else "Waiting" if event.due_at else "Processed"
 
     @admin.action(description="Replay", permissions=["change"])
     def replay(self, request: HttpRequest, rows: QuerySet[Event]) -> None:
@@ -59,6 +60,7 @@ class JobAdmin(ReadOnlyAdmin[Job]):
     def retry(self, request: HttpRequest, rows: QuerySet[Job]) -> None:
         self.done(request, f"Being tried again: {work.retry(rows)}.")
 
+    @only_if(lambda job: job.due_at is None)
     @admin.action(description="Dismiss those that were given up", permissions=["change"])
     def dismiss(self, request: HttpRequest, rows: QuerySet[Job]) -> None:
         self.done(request, f"Dismissed: {rows.filter(due_at=None).delete()[0]}.")

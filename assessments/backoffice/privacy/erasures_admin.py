@@ -7,6 +7,7 @@ from django.http import HttpResponse
 
 from .. import work
 from ..admin.base import ReadOnlyAdmin
+from ..admin.pages import only_if
 from ..models import Erasure
 from . import erasing
 
@@ -28,6 +29,7 @@ class ErasureAdmin(ReadOnlyAdmin[Erasure]):
             " ".join(work.ERASE.jobs(erasure.pk).values_list("last_error", flat=True)) if is_running else ""
         )
 
+    @only_if(lambda erasure: not erasure.confirmed_at)
     @admin.action(description="Confirm and erase", permissions=["change"])
     def erase(self, request: Any, rows: QuerySet[Erasure]) -> HttpResponse | None:
         intro = "This deletes the account and all its records: ours, Mettl's and ExamUnit's."

@@ -9,7 +9,8 @@ from django.shortcuts import redirect
 
 from assessments.attempts.acts import decisions
 from assessments.attempts.downloads import pdf_response
-from assessments.attempts.models import Attempt, Hold
+from assessments.attempts.models import Attempt, Clearance, Hold, State
+from assessments.attempts.rules.eligibility import is_safely_stored
 from assessments.attempts.rules.impartiality import refuse_own
 from assessments.attempts.rules.obstacles import advice_on
 from assessments.attempts.rules.visibility import current_result
@@ -18,7 +19,7 @@ from assessments.catalog.models import Offering
 
 from ..admin.base import ReasonForm, StaffRequest
 from ..admin.filters import conditions_filter
-from ..admin.pages import page
+from ..admin.pages import only_if, page
 from ..monitoring.attention import TROUBLES
 from ..reporting.exports import result_rows
 from ..reporting.spreadsheets import download
@@ -45,6 +46,16 @@ class LiftForm(forms.Form):
                 choices=[(hold, hold.label) for hold in holds],
                 widget=forms.CheckboxSelectMultiple,
             )
+
+
+def _awaits_registration(attempt: Attempt) -> bool:
+    lacks_a_link = attempt.state != State.CLEARING and not attempt.launch_url
+    return attempt.is_live and bool(attempt.problem or lacks_a_link)
+
+
+def _awaits_release(attempt: Attempt) -> bool:
+    is_clear = not attempt.hold and attempt.clearance in (Clearance.NOT_NEEDED, Clearance.CLEARED)
+    return attempt.has_begun and is_clear and not (attempt.released_at or attempt.is_release_approved)
 
 
 @admin.register(Attempt)
@@ -75,9 +86,8 @@ class AttemptAdmin(StoryAdmin[Attempt]):
     def marks(self, attempt: Any) -> str:
         return "" if attempt.is_own and not attempt.released_at else str(current_result(attempt) or "")
 
-    @admin.display(boolean=True)
-    def released(self, attempt: Attempt) -> bool | None:
-        return bool(attempt.released_at) if attempt.is_over else None
+    def released(self, attempt: Attempt) -> str:
+        return "Yes" if attempt.released_at else "No" if attempt.is_over else ""
 
     @admin.display(description="Note")
     def why(self, attempt: Any) -> str:
@@ -90,7 +100,7 @@ class AttemptAdmin(StoryAdmin[Attempt]):
         return " ".join([attempt.problem, *notes]).strip()
 
     def detail(self, request: HttpRequest, attempt: Attempt) -> HttpResponse:
-        actions = [(name, label) for _, name, label in self.get_actions(request).values()]
+        actions = self.actions_for(request, [attempt])
         return self.story(request, "attempt", attempt, actions=actions, result=current_result(attempt))
 
     @page("export/", "Export results", needs="view")
@@ -114,14 +124,17 @@ class AttemptAdmin(StoryAdmin[Attempt]):
         self.message_user(request, attempt.result.pdf_error, messages.WARNING)
         return redirect("admin:attempts_attempt_change", attempt.pk)
 
+    @only_if(lambda attempt: attempt.state != State.CANCELLED)
     @admin.action(description="Refresh from the vendors", permissions=["change"])
     def refresh(self, request: HttpRequest, rows: QuerySet[Attempt]) -> None:
         self.apply(request, rows, decisions.refresh, "Being refreshed")
 
+    @only_if(_awaits_registration)
     @admin.action(description="Retry the registration", permissions=["change"])
     def retry(self, request: Any, rows: QuerySet[Attempt]) -> None:
         self.apply(request, rows, lambda row: registration.retry(row, request.user), "Being registered")
 
+    @only_if(_awaits_release)
     @admin.action(description="Release the result", permissions=["change"])
     def release(self, request: Any, rows: QuerySet[Attempt]) -> HttpResponse | None:
         intro = "Each student is mailed, and sees their marks. Those held or not cleared are left out."
@@ -133,6 +146,7 @@ class AttemptAdmin(StoryAdmin[Attempt]):
         self.apply(request, rows, lambda row: decisions.release(row, request.user), "Released")
         return None
 
+    @only_if(lambda attempt: attempt.released_at or attempt.is_release_approved)
     @admin.action(description="Withdraw the result", permissions=["change"])
     def withdraw(self, request: Any, rows: QuerySet[Attempt]) -> HttpResponse | None:
         intro = (
@@ -146,6 +160,7 @@ class AttemptAdmin(StoryAdmin[Attempt]):
         self.apply(request, rows, lambda row: decisions.withdraw(row, reason, request.user), "Withdrawn")
         return None
 
+    @only_if(lambda attempt: attempt.hold and not attempt.is_voided)
     @admin.action(description="Lift a hold", permissions=["change"])
     def lift_hold(self, request: Any, rows: QuerySet[Attempt]) -> HttpResponse | None:
         holds = sorted({hold for row in rows for hold in row.holds})
@@ -157,6 +172,7 @@ class AttemptAdmin(StoryAdmin[Attempt]):
         self.apply(request, rows, lambda row: decisions.lift_hold(row, request.user, reasons), "Lifted")
         return None
 
+    @only_if(lambda attempt: not attempt.returned_at and attempt.state != State.CANCELLED)
     @admin.action(description="Give the attempt back", permissions=["change"])
     def give_back(self, request: Any, rows: QuerySet[Attempt]) -> HttpResponse | None:
         intro = "It no longer counts against the student's attempts. Its result stays on record."
@@ -168,6 +184,7 @@ class AttemptAdmin(StoryAdmin[Attempt]):
         self.warn_of_hindrances(request, rows)
         return None
 
+    @only_if(lambda attempt: attempt.is_over and not is_safely_stored(attempt))
     @admin.action(description="Allow a retake without the PDF", permissions=["change"])
     def waive_pdf(self, request: Any, rows: QuerySet[Attempt]) -> None:
         self.apply(request, rows, lambda row: decisions.waive_pdf(row, request.user), "Allowed")

@@ -12,7 +12,7 @@ from assessments.certificates import corrections, printability
 from assessments.certificates.models import LONGEST_NAME, Certificate, Revocation
 
 from ..admin.base import DetailAdmin, ReasonForm, StaffRequest
-from ..admin.pages import page
+from ..admin.pages import only_if, page
 
 #: The certificates that an admin has to act on, as the list's filter names them.
 TROUBLES = {
@@ -78,27 +78,22 @@ class CertificateAdmin(DetailAdmin[Certificate]):
         initial = {"name": certificate.requested_name or certificate.name, "title": certificate.title}
         return self._act(request, certificate, corrections.correct, "Correct", intro, CorrectionForm, initial)
 
+    @only_if(lambda certificate: certificate.requested_name)
     @page("<int:pk>/decline/", "Decline the request")
     def decline(self, request: StaffRequest, certificate: Certificate) -> HttpResponse:
         intro = f"It stays in the name “{certificate.name}”."
         return self._act(request, certificate, corrections.decline_name, "Decline the request", intro)
 
+    @only_if(lambda certificate: certificate.revocation != Revocation.ADMIN)
     @page("<int:pk>/revoke/", "Revoke")
     def revoke(self, request: StaffRequest, certificate: Certificate) -> HttpResponse:
         intro = "Its public page will say that it is no longer valid. The result stays as it is."
         return self._act(request, certificate, corrections.revoke, "Revoke", intro)
 
+    @only_if(lambda certificate: certificate.revocation == Revocation.ADMIN)
     @page("<int:pk>/reinstate/", "Reinstate")
     def reinstate(self, request: StaffRequest, certificate: Certificate) -> HttpResponse:
         return self._act(request, certificate, corrections.reinstate, "Reinstate", "It will hold again.")
-
-    def tools(self, request: HttpRequest, obj: Certificate | None = None) -> list[tuple[Any, str]]:
-        """Only those that make sense for this certificate."""
-        if obj is None:
-            return super().tools(request)
-        idle = [self.url("revoke" if obj.revocation == Revocation.ADMIN else "reinstate", obj.pk)]
-        idle += [] if obj.requested_name else [self.url("decline", obj.pk)]
-        return [(tool, url) for tool, url in super().tools(request, obj) if url not in idle]
 
     def _act(
         self,
