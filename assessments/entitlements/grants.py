@@ -108,9 +108,10 @@ def _check(entitlement: Entitlement) -> None:
         raise Refusal("The end must come after the start.")
 
 
-def attach(user: "User", email: str) -> None:
-    """Give a newly verified address's waiting entitlements to its account, for good."""
-    for entitlement in Entitlement.objects.filter(email=email, user=None):
+def attach(user: "User", email: str) -> list[Entitlement]:
+    """Give a newly verified address's waiting entitlements to its account, for good, and return them."""
+    waiting = list(Entitlement.objects.filter(email=email, user=None))
+    for entitlement in waiting:
         entitlement.user = user
         # A shop may learn of a new address before we do, and send an old order to it.
         twins = user.entitlements.filter(reference=entitlement.reference, **target_fields(entitlement.target))
@@ -119,3 +120,4 @@ def attach(user: "User", email: str) -> None:
             entitlement.save(update_fields=["user", "revoked_at", "revoke_reason"])
         else:
             entitlement.save(update_fields=["user"])
+    return waiting

@@ -1,7 +1,8 @@
 """Remembering refunds, so that a grant which arrives after its order's refund gives nothing away."""
 
 import zlib
-from collections.abc import Collection, Iterable
+from collections.abc import Collection, Iterable, Iterator
+from typing import TYPE_CHECKING
 
 from django.db import connection, transaction
 from django.db.models import Q, QuerySet
@@ -9,6 +10,9 @@ from django.db.models import Q, QuerySet
 from .buyers import Buyer, buyer_at
 from .models import Entitlement, Refund
 from .targets import Target, slugs_of, target_fields, target_with
+
+if TYPE_CHECKING:
+    from portal.accounts.models import User
 
 #: The first halves of PostgreSQL's advisory locks. An order that has not arrived has no row to lock.
 ORDER_LOCK, ROSTER_LOCK = 7101, 7102
@@ -50,6 +54,23 @@ def among(refunds: Iterable[Refund], addresses: Collection[str], target: Target)
     """Of one order's refunds, the one that covers this person and this test or plan."""
     theirs = (refund for refund in refunds if not refund.email or refund.email in addresses)
     return next((refund for refund in theirs if not refund.test or refund.test in slugs_of(target)), None)
+
+
+def newly_refunded(
+    user: "User", email: str, attached: Collection[Entitlement]
+) -> Iterator[tuple[Entitlement, Refund]]:
+    """Orders and refunds that name two of this person's addresses, and so could not meet until now.
+
+    `attached` waited at `email`, which has just been verified. A pair that met before may have been restored.
+    """
+    verified = user.emailaddress_set.filter(verified=True).values_list("email", flat=True)
+    others = {*buyer_at(user.email).addresses, *verified} - {email}
+    references = {entitlement.reference for entitlement in attached}
+    unmet = Q(email=email) & (Q(is_early=True) | Q(reference__in=references))
+    for refund in Refund.objects.filter(unmet | Q(email__in=others, reference__in=references)):
+        for entitlement in entitlements_of(refund.reference, test=refund.test).filter(user=user):
+            if (entitlement in attached) != (refund.email == email):
+                yield entitlement, refund
 
 
 def lock_order(reference: str) -> None:

@@ -9,7 +9,7 @@ from django.utils import timezone
 from assessments.catalog.refusals import Refusal
 from assessments.entitlements import grants, refunds
 from assessments.entitlements.buyers import holder_of
-from assessments.entitlements.models import Entitlement
+from assessments.entitlements.models import Entitlement, Refund
 from assessments.entitlements.targets import Target
 from integrations.outbox.models import Job
 
@@ -69,6 +69,14 @@ def restore(entitlement: Entitlement, by: "User") -> None:
     _reconcile(entitlement, by)
 
 
+@transaction.atomic
+def attach(user: "User", email: str) -> None:
+    """A newly verified address brings its account what was granted to it, and what was refunded."""
+    for entitlement, met in refunds.newly_refunded(user, email, grants.attach(user, email)):
+        revoke(entitlement, met.reason)
+        Refund.objects.filter(pk=met.pk).update(is_early=False)
+
+
 def _lock(entitlement: Entitlement, *fields: str) -> None:
     """And read it afresh. It is locked before its student, as a roster does it."""
     locked = Entitlement.objects.select_for_update(no_key=True)
@@ -85,4 +93,4 @@ def attach_missed(job: Job) -> None:
     """A grant and a verification that overlap cannot see each other."""
     waiting = Entitlement.objects.filter(user=None).values("email")
     for user in get_user_model().objects.verified().filter(email__in=waiting):
-        grants.attach(user, user.email)
+        attach(user, user.email)
