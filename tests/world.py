@@ -238,7 +238,7 @@ def key_of(offering):
 
 
 def seat_of(attempt):
-    return key_of(attempt.offering), attempt.seat.email
+    return attempt.seat.schedule.access_key, attempt.seat.email
 
 
 def story(attempt):

@@ -21,7 +21,7 @@ from integrations.vendors import mettl_client
 
 from . import work
 from .mirror import store_assessment, store_schedule
-from .models import Assessment, Offering, Schedule
+from .models import Assessment, Run, Schedule
 from .placeholders import inviting_nobody, placeholder
 from .refusals import Refusal
 
@@ -59,10 +59,13 @@ def edit_schedule(
     with exclusive(f"schedule {schedule.pk}"):
         read_at, fresh = timezone.now(), client.schedule(schedule.access_key)
         schedule.refresh_from_db()
-        offering = Offering.objects.filter(schedule=schedule, is_published=True).first()
-        if offering and offering.needs_invitations:
+        run = Run.objects.filter(schedule=schedule, offering__is_published=True).first()
+        if run and run.needs_invitations:
             if access not in ("", BY_INVITATION):
-                raise Refusal(f"“{offering}” is paid or proctored, so its schedule must stay by invitation.")
+                why = (
+                    "is paid or proctored" if run.offering.needs_invitations else "limits who sits this date"
+                )
+                raise Refusal(f"“{run.offering}” {why}, so its schedule must stay by invitation.")
             access = BY_INVITATION
         access, invited = access or fresh.access.type, fresh.invited
         add = {email: name for email, name in (invite or {}).items() if email not in invited}

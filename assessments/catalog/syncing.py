@@ -21,7 +21,7 @@ WAIT_PER_CALL = timedelta(minutes=5)
 
 def watched() -> list[Schedule]:
     """The schedules on which a student can start, now or later."""
-    published = Schedule.objects.filter(offering__is_published=True).select_related("assessment")
+    published = Schedule.objects.filter(run__offering__is_published=True).select_related("assessment")
     return [s for s in published if s.is_usable and (not s.window or s.next_span(timezone.now()))]
 
 

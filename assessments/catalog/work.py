@@ -7,3 +7,5 @@ SYNC = Work("catalog.sync", Lane.BULK, every=timedelta(minutes=15), max_wait=tim
 CONFIGURE = Work("catalog.configure")  # Keyed by schedule.
 #: What the schedule's waiting attempts rest on has changed. Keyed by schedule, and handled in `attempts`.
 RECHECK = Work("catalog.recheck", Lane.BULK)
+#: A run was added, or its terms were changed. Keyed by run, and handled in `attempts`.
+RUN_SAVED = Work("catalog.run_saved")

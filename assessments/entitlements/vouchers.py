@@ -67,5 +67,4 @@ def redeem(user: "User", typed: str) -> Entitlement:
 
 def _can_be_taken(offering: Offering) -> bool:
     """Now, or in a window that is still to come."""
-    schedule = offering.schedule
-    return offering.is_offered and not (schedule.window and schedule.next_span(timezone.now()) is None)
+    return any(run.is_open(timezone.now()) for run in offering.public_runs)

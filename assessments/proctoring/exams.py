@@ -8,7 +8,7 @@ from typing import Any
 from django.db.models import Max
 from django.utils import timezone
 
-from assessments.catalog.models import Offering
+from assessments.catalog.models import Offering, Run
 from integrations.examunit import ExamDetails, Missing
 from integrations.outbox.leases import exclusive
 from integrations.vendors import examunit_client
@@ -20,10 +20,12 @@ from .rules import Rules
 TIME_TO_RESUME = timedelta(days=1)
 
 
-def exam_for(offering: Offering, extra_minutes: int = 0) -> Exam:
+def exam_for(offering: Offering, extra_minutes: int = 0, run: Run | None = None) -> Exam:
+    """That of the first run, unless another is named."""
     rules = Rules.of(offering)
     return Exam.objects.get_or_create(
         offering=offering,
+        run=run or offering.first_run,
         rules_digest=rules.digest,
         extra_minutes=extra_minutes,
         intake=0,
@@ -55,13 +57,13 @@ def pending_change(exam: Exam) -> str:
     fields = _details(exam).fields()
     if exam.vendor_id is not None and exam.sent == fields:
         return ""
-    if not exam.offering.schedule.window:
+    if not exam.run.schedule.window:
         del fields["firstStartTime"]  # It is the present minute, until it has been sent.
     return hashlib.sha256(str(fields).encode()).hexdigest()[:16]
 
 
 def _details(exam: Exam) -> ExamDetails:
-    rules, schedule = exam.rules, exam.offering.schedule
+    rules, schedule = exam.rules, exam.run.schedule
     first, last = schedule.window.whole if schedule.window else _always_on(exam)
     if resumed_at := exam.sessions.filter(replaces__isnull=False).aggregate(at=Max("resumed_at"))["at"]:
         last = max(last, resumed_at + TIME_TO_RESUME)

@@ -24,14 +24,14 @@ def align_exams(job: Job) -> None:
     """Those of published offerings, and older ones that people are still to sit."""
     if not has_examunit():
         return
-    current = [
-        exams.exam_for(o).pk for o in Offering.objects.filter(is_published=True).exclude(proctoring="")
-    ]
+    proctored = Offering.objects.filter(is_published=True).exclude(proctoring="").with_runs()
+    runs = (run for offering in proctored for run in offering.all_runs if not run.cancelled_at)
+    current = [exams.exam_for(run.offering, run=run).pk for run in runs]
     waiting = Session.objects.filter(exam=OuterRef("pk"), is_withdrawn=False).exclude(stage__in=OVER)
     wanted = Exam.objects.filter(Q(pk__in=current) | Exists(waiting))
     keys = [
         f"{exam.pk} {change}"
-        for exam in wanted.select_related("offering__schedule__assessment")
+        for exam in wanted.select_related("offering", "run__schedule__assessment")
         if (change := exams.pending_change(exam))
     ]
     # A change that was refused is not sent again until it is another change, or an admin retries it.

@@ -26,6 +26,7 @@ def join_intake(session: Session) -> None:
     exam = session.exam
     alike = {
         "offering": exam.offering,
+        "run": exam.run,
         "rules_digest": exam.rules_digest,
         "extra_minutes": exam.extra_minutes,
     }

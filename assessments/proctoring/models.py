@@ -2,7 +2,7 @@ from django.conf import settings
 from django.db import models
 from django.utils import timezone
 
-from assessments.catalog.models import Offering
+from assessments.catalog.models import Offering, Run
 from integrations.examunit import labels
 
 from .analysis import MISSING
@@ -11,9 +11,10 @@ from .stages import OVER, Stage
 
 
 class Exam(models.Model):
-    """An ExamUnit exam. It has one duration, so each amount of extra time needs its own."""
+    """An ExamUnit exam. It has one window and duration, so each run and extra time has its own."""
 
     offering = models.ForeignKey(Offering, models.PROTECT, related_name="exams")
+    run = models.ForeignKey(Run, models.PROTECT, related_name="exams")
     rules_digest = models.CharField(max_length=32)
     rule_values = models.JSONField()
     extra_minutes = models.PositiveSmallIntegerField(default=0)
@@ -28,12 +29,13 @@ class Exam(models.Model):
     class Meta:
         constraints = [
             models.UniqueConstraint(
-                fields=["offering", "rules_digest", "extra_minutes", "intake"], name="one_exam_for_rules"
+                fields=["run", "rules_digest", "extra_minutes", "intake"], name="one_exam_for_a_run"
             )
         ]
 
     def __str__(self) -> str:
-        name = f"{self.offering} (+{self.extra_minutes} min)" if self.extra_minutes else str(self.offering)
+        name = str(self.offering if self.run.schedule_id == self.offering.schedule_id else self.run)
+        name = f"{name} (+{self.extra_minutes} min)" if self.extra_minutes else name
         return f"{name}, intake {self.intake + 1}" if self.intake else name
 
     @property

@@ -5,7 +5,7 @@ from typing import TYPE_CHECKING
 from django.utils import timezone
 from django.utils.translation import gettext as _
 
-from assessments.catalog.models import Offering
+from assessments.catalog.models import Run
 from assessments.proctoring.exams import exam_for
 from assessments.proctoring.models import Session
 
@@ -26,15 +26,15 @@ def enrol(where: Standing, why: str, by: "User | None" = None, *, is_prepared: b
     assessment = offering.schedule.assessment
     if missing := details.missing(user, assessment):
         raise Barred(Bar.DETAILS, _("These details are missing: %s.") % ", ".join(missing))
-    previous = where.finished[-1] if where.finished else None
+    run, previous = where.run, where.earlier_sitting
     must_clear = previous is not None and not (previous.sealed_at and previous.is_report_deleted)
     session = None
     if offering.proctoring:
-        session = Session.objects.create(exam=exam_for(offering, allowance.extra_minutes), user=user)
+        session = Session.objects.create(exam=exam_for(offering, allowance.extra_minutes, run), user=user)
     attempt = Attempt.objects.create(
         user=user,
         offering=offering,
-        seat=previous.seat if previous else _own_seat(user, offering),
+        seat=previous.seat if previous else _own_seat(user, run),
         entitlement=allowance.entitlement,
         session=session,
         clearance=Clearance.PENDING if session else Clearance.NOT_NEEDED,
@@ -49,12 +49,12 @@ def enrol(where: Standing, why: str, by: "User | None" = None, *, is_prepared: b
     if must_clear:
         work.CLEAR.owe(attempt.pk)
     else:
-        work.REGISTER.owe(offering.schedule_id)
+        work.REGISTER.owe(run.schedule_id)
     return attempt
 
 
-def _own_seat(user: "User", offering: Offering) -> Seat:
-    place = {"schedule": offering.schedule, "email": user.email}
+def _own_seat(user: "User", run: Run) -> Seat:
+    place = {"schedule": run.schedule, "email": user.email}
     Seat.objects.bulk_create([Seat(**place, user=user)], ignore_conflicts=True)
     seat = Seat.objects.get(**place)
     if seat.user_id != user.pk:

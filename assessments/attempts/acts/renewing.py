@@ -35,11 +35,14 @@ def renew(attempt: Attempt, *, just_asked: bool = False, by: "User | None" = Non
         if not just_asked:
             work.RECHECK_STUDENT.owe(attempt.user_id)
         return _leave(attempt, drift, "The student has just opened the test.")
-    if drift != Drift.PROCTORING and _renewals_today(where) >= RENEWALS_A_DAY:
+    if drift not in (Drift.RUN, Drift.PROCTORING) and _renewals_today(where) >= RENEWALS_A_DAY:
         return _leave(attempt, drift, f"It was registered anew {RENEWALS_A_DAY} times in a day.")
     try:  # On a copy, which a refusal leaves half changed.
         new = restart(loaded().get(pk=attempt.pk), f"Registered anew, because {drift.value}.", by)
     except Barred as refusal:
+        if drift == Drift.RUN:  # Whatever took the date away has told them.
+            cancel(attempt, f"Cancelled, because {drift.value}. {refusal}", code=OUTDATED, by=by)
+            return attempt
         if not drift.forbids_sitting or where.refusal_to_launch(attempt, early=True):
             return _leave(attempt, drift, str(refusal))
         cancel(attempt, f"Cancelled, because {drift.value}. {refusal}", code=OUTDATED, by=by)

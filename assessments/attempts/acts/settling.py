@@ -2,17 +2,18 @@
 
 from datetime import datetime
 
-from django.db.models import F, Q
+from django.db.models import Case, F, Q, QuerySet, When
+from django.db.models.functions import Coalesce
 from django.utils import timezone
 
-from assessments.catalog.models import Offering
+from assessments.catalog.models import Offering, Run
 from assessments.proctoring import sessions
 from assessments.proctoring.analysis import Fact, Flag, MettlTimes
 from integrations.outbox.models import Job
 
 from .. import work
 from ..models import Attempt, Clearance, State
-from ..rules.visibility import waits_for_date
+from ..rules.visibility import release_date, waits_for_date
 from . import verdicts
 from .transitions import changing, note
 
@@ -87,43 +88,44 @@ def _awaits_mail(attempt: Attempt) -> bool:
 
 
 def _is_due(attempt: Attempt) -> bool:
-    offering = attempt.offering
     if attempt.is_release_approved:
         return True
     if attempt.withdrawn_at:
         if not waits_for_date(attempt):
             return False
-    elif attempt.was_released or offering.release == Offering.Release.AT_ONCE:
+    elif attempt.was_released:
         return True
-    if offering.release == Offering.Release.BY_HAND or offering.release_at is None:
-        return False
-    if offering.release_at > timezone.now():
-        work.RELEASE.ensure([offering.pk], at=offering.release_at)
+    if (date := release_date(attempt)) is None:
+        return attempt.offering.release == Offering.Release.AT_ONCE
+    if date > timezone.now():
+        work.RELEASE.ensure([attempt.offering_id], at=date)
         return False
     return True
 
 
+def _due_by(now: datetime) -> QuerySet[Attempt]:
+    """Unreleased results that wait for neither a date nor an admin."""
+    on_date = When(offering__release=Offering.Release.ON_DATE, then="offering__release_at")
+    waiting = Attempt.objects.filter(state=State.GRADED, released_at=None, hold="")
+    return waiting.alias(date=Coalesce("seat__schedule__run__release_at", Case(on_date))).filter(
+        Q(date__lte=now) | Q(date=None, offering__release=Offering.Release.AT_ONCE)
+    )
+
+
 @work.RELEASE.handler
 def release_due(job: Job) -> datetime | None:
-    offering = Offering.objects.filter(pk=job.key).first()
-    if offering is None or offering.release == Offering.Release.BY_HAND:
-        return None
-    if (
-        offering.release == Offering.Release.ON_DATE
-        and offering.release_at
-        and offering.release_at > timezone.now()
-    ):
-        return offering.release_at
-    for waiting in list(offering.attempts.filter(state=State.GRADED, released_at=None, hold="").only("user")):
+    """Comes again on the next release date of any of the test's runs."""
+    now = timezone.now()
+    for waiting in list(_due_by(now).filter(offering=int(job.key)).only("user")):
         with changing(waiting) as attempt:
             settle(attempt)
-    return None
+    dates = (run.release_date for run in Run.objects.filter(offering=int(job.key)).select_related("offering"))
+    return min((date for date in dates if date and date > now), default=None)
 
 
 @work.PLAN_RELEASES.handler
 def plan_releases(job: Job) -> None:
     """A release cannot see a result whose grading has yet to commit, so this looks for any left behind."""
-    waiting = Attempt.objects.filter(state=State.GRADED, released_at=None, hold="", clearance__in=_CLEAR)
-    waiting = waiting.filter(Q(withdrawn_at=None) | Q(withdrawn_at__lt=F("offering__release_at")))
-    offerings = Offering.objects.exclude(release=Offering.Release.BY_HAND)
-    work.RELEASE.ensure(offerings.filter(pk__in=waiting.values("offering")).values_list("pk", flat=True))
+    waiting = _due_by(timezone.now()).filter(clearance__in=_CLEAR)
+    waiting = waiting.filter(Q(withdrawn_at=None) | Q(withdrawn_at__lt=F("date")))
+    work.RELEASE.owe_all(waiting.order_by().values_list("offering", flat=True).distinct())

@@ -26,7 +26,7 @@ def lock_students(user_ids: Iterable[int]) -> None:
 
 def loaded() -> QuerySet[Attempt]:
     return Attempt.objects.select_related(
-        "user", "seat", "offering__schedule__assessment", "session__exam", "result"
+        "user", "seat__schedule__run", "offering__schedule__assessment", "session__exam", "result"
     )
 
 

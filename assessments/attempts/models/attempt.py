@@ -6,7 +6,7 @@ from django.db.models import Q
 from django.urls import reverse
 from django.utils import timezone
 
-from assessments.catalog.models import Offering, Schedule
+from assessments.catalog.models import Offering, Run, Schedule
 from assessments.entitlements.models import Entitlement
 from assessments.proctoring.models import Session
 
@@ -164,6 +164,10 @@ class Attempt(models.Model):
 
     def get_absolute_url(self) -> str:
         return reverse("attempt", args=[self.uuid])
+
+    @property
+    def run(self) -> Run:
+        return self.seat.schedule.run
 
     @property
     def is_live(self) -> bool:

@@ -21,7 +21,7 @@ def idle_time(attempt: Attempt) -> timedelta:
     """Since anything happened, not counting the time that the test itself may take."""
     idle = timezone.now() - max(attempt.changed_at, attempt.launched_at or attempt.changed_at)
     if attempt.state == State.IN_PROGRESS:
-        idle -= timedelta(minutes=attempt.offering.schedule.assessment.duration + attempt.extra_minutes)
+        idle -= timedelta(minutes=attempt.seat.schedule.assessment.duration + attempt.extra_minutes)
     return idle
 
 
@@ -39,13 +39,13 @@ def next_poll(attempt: Attempt) -> datetime:
         )
     seconds = settings.METTL_POLL_SECONDS * polls
     at = datetime.fromtimestamp((now.timestamp() // seconds + 1) * seconds, UTC)
-    end = _end_of(attempt.offering.schedule)
+    end = _end_of(attempt.seat.schedule)
     return min(at, end) if attempt.state == State.READY and end and end > now else at
 
 
 def is_no_show(attempt: Attempt) -> bool:
     """It has not begun, and the window has closed."""
-    return attempt.state == State.READY and has_closed(attempt.offering.schedule)
+    return attempt.state == State.READY and has_closed(attempt.seat.schedule)
 
 
 def has_closed(schedule: Schedule) -> bool:

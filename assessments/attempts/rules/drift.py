@@ -25,6 +25,7 @@ WAITING = [State.REGISTERING, State.READY]
 class Drift(Enum):
     """What has changed, the weightiest first."""
 
+    RUN = "the date changed"
     PROCTORING = "the proctoring rules changed"
     REVIEW = "the rules for reviewers changed"
     LOST = "Mettl lost the registration"
@@ -34,7 +35,7 @@ class Drift(Enum):
 
     @property
     def forbids_sitting(self) -> bool:
-        return self in (Drift.PROCTORING, Drift.LOST)
+        return self in (Drift.RUN, Drift.PROCTORING, Drift.LOST)
 
     @property
     def is_news_to_student(self) -> bool:
@@ -47,11 +48,13 @@ def drift_of(attempt: Attempt, where: Standing) -> Drift | None:
     user, offering, session = where.user, where.offering, attempt.session
     given, wanted = session and session.exam.rules, Rules.of(offering) if offering.proctoring else None
     changes = {
+        Drift.RUN: attempt.seat.schedule_id != where.run.schedule_id or bool(where.run.cancelled_at),
         Drift.PROCTORING: (given and given.for_students) != (wanted and wanted.for_students),
         Drift.REVIEW: given != wanted,
         Drift.LOST: attempt.problem_code == LOST,
         Drift.EXTRA_TIME: attempt.extra_minutes != where.on_the_day.allowance.extra_minutes,
-        Drift.ADDRESS: attempt.seat.email != user.email and not where.finished,  # A retake keeps its seat.
+        # A retake on the same run keeps its seat.
+        Drift.ADDRESS: attempt.seat.email != user.email and not where.earlier_sitting,
         Drift.DETAILS: _has_other_details(attempt, user),
     }
     return next((drift for drift, has_changed in changes.items() if has_changed), None)
@@ -59,7 +62,7 @@ def drift_of(attempt: Attempt, where: Standing) -> Drift | None:
 
 def _has_other_details(attempt: Attempt, user: "User") -> bool:
     """A field that we have yet to ask for changes nothing: Mettl honours the registration that it has."""
-    for field in details.fields_of(attempt.seat.schedule.assessment):
+    for field in details.fields_of(attempt.offering.schedule.assessment):
         if details.known_value(user, field) not in (None, attempt.registration.get(field["name"], "")):
             return True
     return attempt.student_name != user.get_full_name()

@@ -11,7 +11,7 @@ from django.db.models import Q
 from django.utils import timezone
 from django.utils.translation import gettext as _
 
-from assessments.catalog.models import Offering
+from assessments.catalog.models import Offering, Run
 from assessments.catalog.refusals import Refusal
 from assessments.catalog.wording import when
 from assessments.entitlements.models import Entitlement, Plan
@@ -22,6 +22,7 @@ from .allowance import Allowance, allowance, entitlements_to
 from .bars import Bar
 from .obstacles import advice_on
 from .resuming import awaits_vendors, has_lost_session, has_sessions_left, is_dismissed
+from .runs import last_sitting_on, run_for, run_of
 from .visibility import counting_result
 
 if TYPE_CHECKING:
@@ -55,7 +56,7 @@ class Standing:
 
     @cached_property
     def attempts(self) -> list[Attempt]:
-        return list(self.offering.attempts.filter(user=self.user))
+        return list(self.offering.attempts.filter(user=self.user).select_related("seat"))
 
     @cached_property
     def is_verified(self) -> bool:
@@ -66,9 +67,19 @@ class Standing:
         return allowance(self.offering, self.entitlements, self.attempts, self.now)
 
     @cached_property
+    def run(self) -> Run:
+        """The one that they are sitting, or would sit next."""
+        return run_for(self.offering, self.attempts, self.now)
+
+    @property
+    def earlier_sitting(self) -> Attempt | None:
+        """Their last on that run. Mettl must delete its report before they can sit there again."""
+        return last_sitting_on(self.run, self.attempts)
+
+    @cached_property
     def on_the_day(self) -> "Standing":
         """Where they will stand when the test next opens, which is now unless its window is still ahead."""
-        span = self.offering.schedule.next_span(self.now)
+        span = self.run.schedule.next_span(self.now)
         if span is None or span.opens <= self.now:
             return self
         later = copy(self)  # With the facts that were read already, but for those that depend on the time.
@@ -100,7 +111,8 @@ class Standing:
             return Barred(Bar.UNVERIFIED, _("Verify your email address first."))
         if self.offering.proctoring and not has_examunit():
             return _unavailable()
-        return self._refusal_to_begin(early=early and not self.finished) or self._refusal_to_retake()
+        early = early and not self.earlier_sitting
+        return self._refusal_to_begin(self.run, early=early) or self._refusal_to_retake()
 
     def refusal_to_launch(self, attempt: Attempt, *, early: bool = False) -> Barred | None:
         """Why this attempt cannot be entered now. With `early`, a window that has yet to open is no bar."""
@@ -115,7 +127,9 @@ class Standing:
             return Barred(Bar.OBSTACLE, str(advice.for_student))
         if attempt.state not in (State.READY, State.IN_PROGRESS) or not attempt.launch_url:
             return Barred(Bar.NOT_READY, _("This attempt cannot be opened now."))
-        if attempt.state == State.READY and (barred := self._refusal_to_begin(early=early)):
+        if attempt.state == State.READY and (
+            barred := self._refusal_to_begin(run_of(attempt, self.offering), early=early)
+        ):
             return barred
         if has_lost_session(attempt):
             return self._lack_of_session(attempt)
@@ -137,12 +151,11 @@ class Standing:
             return _unavailable()
         return Barred(Bar.SESSION_OVER, _("Your proctoring session has ended."))
 
-    def _refusal_to_begin(self, *, early: bool) -> Barred | None:
-        if not self.offering.is_offered:
+    def _refusal_to_begin(self, run: Run, *, early: bool) -> Barred | None:
+        if not run.is_offered:
             return _unavailable()
-        schedule = self.offering.schedule
-        span = schedule.next_span(self.now)
-        if schedule.window and span is None:
+        span = run.schedule.next_span(self.now)
+        if run.has_closed(self.now):
             return Barred(Bar.CLOSED, _("This test has closed."))
         if not self.allowance.is_entitled:
             return self._lack_of_entitlement()
@@ -168,7 +181,7 @@ class Standing:
         if any(attempt.is_unsettled for attempt in self.finished):
             return Barred(Bar.REVIEW, _("You can try again once the review of your last attempt is over."))
         last = self.finished[-1]
-        if not is_safely_stored(last):
+        if self.earlier_sitting and not is_safely_stored(self.earlier_sitting):
             return Barred(
                 Bar.STORING, _("You can try again once your last result and its report are stored.")
             )
@@ -192,7 +205,9 @@ def is_safely_stored(attempt: Attempt) -> bool:
 def standings(user: "User") -> list[Standing]:
     """For each test that is offered, or that this person has an attempt at, in a fixed number of queries."""
     attempts, entitlements = defaultdict(list), defaultdict(list)
-    for attempt in user.attempts.exclude(state=State.CANCELLED).select_related("result", "session__exam"):
+    for attempt in user.attempts.exclude(state=State.CANCELLED).select_related(
+        "seat", "result", "session__exam"
+    ):
         attempts[attempt.offering_id].append(attempt)
     owned = list(user.entitlements.all())
     covered: dict[int | None, list[Any]] = defaultdict(list)
@@ -207,7 +222,7 @@ def standings(user: "User") -> list[Standing]:
     offerings = Offering.objects.filter(Q(is_published=True) | Q(pk__in=list(attempts)))
     is_verified, now = user.is_verified, timezone.now()
     found = []
-    for offering in offerings.select_related("schedule__assessment"):
+    for offering in offerings.with_runs():
         for attempt in attempts[offering.pk]:
             attempt.offering = offering
         if offering.is_offered or attempts[offering.pk]:

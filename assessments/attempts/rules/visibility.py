@@ -1,6 +1,7 @@
 """The one answer to whether a result may be seen. `settling` keeps `released_at` true to it."""
 
 from collections.abc import Iterable
+from datetime import datetime
 
 from django.db.models import Q
 from django.utils.translation import gettext as _
@@ -27,12 +28,16 @@ def is_withdrawn(attempt: Attempt) -> bool:
     return attempt.withdrawn_at is not None
 
 
+def release_date(attempt: Attempt) -> datetime | None:
+    run = attempt.run
+    run.offering = attempt.offering  # Which has been read already.
+    return run.release_date
+
+
 def waits_for_date(attempt: Attempt) -> bool:
-    """Whether its test's date releases it. One that was withdrawn after that date waits for an admin."""
-    offering = attempt.offering
-    if offering.release != Offering.Release.ON_DATE or offering.release_at is None:
-        return False
-    return attempt.withdrawn_at is None or attempt.withdrawn_at < offering.release_at
+    """Whether a date releases it. One that was withdrawn after that date waits for an admin."""
+    date = release_date(attempt)
+    return date is not None and (attempt.withdrawn_at is None or attempt.withdrawn_at < date)
 
 
 def certified_result(attempt: Attempt) -> Result | None:
@@ -68,7 +73,6 @@ def status_of(attempt: Attempt) -> str:
 
 def why_withheld(attempt: Attempt) -> tuple[str, str]:
     """A heading and an explanation for the student, about a finished attempt whose result is not shown."""
-    offering = attempt.offering
     if attempt.is_voided:
         return _("Voided"), _("This attempt was voided after a review, so it has no result.")
     if attempt.hold or attempt.needs_review:
@@ -81,8 +85,8 @@ def why_withheld(attempt: Attempt) -> tuple[str, str]:
         return _("Awaiting marks"), _("Your answers are in. We will email you when your result is ready.")
     if attempt.is_unsettled:
         return _("Finished"), _("We are confirming your proctoring session. This usually takes a moment.")
-    if offering.release_at and waits_for_date(attempt):
-        return _("Result not released yet"), _("Results are released on %s.") % when(offering.release_at)
+    if (date := release_date(attempt)) and waits_for_date(attempt):
+        return _("Result not released yet"), _("Results are released on %s.") % when(date)
     if is_withdrawn(attempt):
         return _("Result withdrawn"), _(
             "Our staff have withdrawn this result. We will email you when it is released again."

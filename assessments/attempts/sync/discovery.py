@@ -19,7 +19,7 @@ from integrations.vendors import mettl_client
 
 from .. import work
 from ..acts.access import recheck_student
-from ..models import Seat
+from ..models import Attempt, Seat
 from ..rules.cadence import DAY, sweep_pause
 from .fetching import observe_news, pages, resume_polls
 from .losses import ask_about_unlisted, check_invitations
@@ -31,7 +31,7 @@ SECONDS_PER_PAGE = 10  # A large schedule is swept less often, to stay a small s
 
 
 def published_schedules() -> QuerySet[Schedule]:
-    return Schedule.objects.filter(offering__is_published=True, is_deleted=False)
+    return Schedule.objects.filter(run__offering__is_published=True, is_deleted=False)
 
 
 @transaction.atomic
@@ -71,7 +71,8 @@ def plan_sweeps(job: Job) -> None:
 
 def _signs_of_life(schedule: Schedule) -> tuple[datetime | None, str]:
     """When an attempt last changed or was opened, and a text that changes with that or with the window."""
-    times = schedule.offering.attempts.aggregate(Max("changed_at"), Max("launched_at")).values()
+    attempts = Attempt.objects.filter(seat__schedule=schedule)
+    times = attempts.aggregate(Max("changed_at"), Max("launched_at")).values()
     last = max(filter(None, times), default=None)
     return last, f"at {last}, {schedule.status}, {schedule.window and schedule.window.payload()}"
 

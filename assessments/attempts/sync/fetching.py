@@ -79,7 +79,7 @@ def fetch(jobs: list[Job]) -> dict[Job, Outcome]:
     )
     polls: dict[int, Outcome] = {
         attempt.seat_id: next_poll(attempt)
-        for attempt in open_attempts.prefetch_related("offering__schedule__assessment")
+        for attempt in open_attempts.select_related("seat").prefetch_related("seat__schedule__assessment")
         if not is_no_show(attempt)
     }
     outcomes = polls | outcomes | {seat.pk: rest for seat in unasked.values()}
@@ -116,7 +116,7 @@ def resume_polls(schedule: Schedule) -> None:
         int(key): None if tries else at for key, at, tries in fetches.values_list("key", "due_at", "tries")
     }
     overdue = []
-    for attempt in attempts.select_related("seat").prefetch_related("offering__schedule__assessment"):
+    for attempt in attempts.select_related("seat").prefetch_related("seat__schedule__assessment"):
         at = due.get(attempt.seat_id)
         if not is_no_show(attempt) and (attempt.seat_id not in due or (at and at > next_poll(attempt))):
             overdue.append(attempt)

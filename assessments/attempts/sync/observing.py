@@ -105,7 +105,7 @@ def _make_room(seat: Seat, offering: Offering, *, only_this_seat: bool = False) 
 
 
 def _take_in(seat: Seat, sitting: Sitting) -> bool:
-    offering = Offering.objects.filter(schedule=seat.schedule_id, is_published=True).first()
+    offering = Offering.objects.filter(runs__schedule=seat.schedule_id, is_published=True).first()
     if offering is None or not _make_room(seat, offering, only_this_seat=sitting.status == COMPLETED):
         return False
     user = seat.user

@@ -5,13 +5,14 @@ from collections.abc import Iterator
 from datetime import datetime
 from itertools import islice
 
-from django.db.models import QuerySet
+from django.db.models import Prefetch, QuerySet
 from django.utils import timezone
 
 from assessments.catalog import work as catalog_work
 from assessments.catalog.mirror import note_missing
-from assessments.catalog.models import Schedule
+from assessments.catalog.models import Offering, Run, Schedule
 from assessments.entitlements.models import Entitlement
+from assessments.proctoring import work as proctoring_work
 from integrations.mettl import Missing
 from integrations.outbox.models import Job
 
@@ -47,19 +48,29 @@ def recheck_schedule(job: Job) -> None:
 
 def _drifted(schedule: Schedule, waiting: QuerySet[Attempt]) -> Iterator[Attempt]:
     related = waiting.select_related("user", "seat", "session__exam")
-    if not (attempts := list(related.prefetch_related("offering__schedule__assessment"))):
+    tests = Prefetch("offering", Offering.objects.with_runs())
+    if not (attempts := list(related.prefetch_related(tests))):
         return
     offering, students = attempts[0].offering, [attempt.user_id for attempt in attempts]
     held, made = defaultdict(list), defaultdict(list)
     for entitlement in Entitlement.objects.filter(covering(offering), user__in=students):
         held[entitlement.user_id].append(entitlement)
-    for attempt in offering.attempts.filter(user__in=students):
+    for attempt in offering.attempts.filter(user__in=students).select_related("seat"):
         made[attempt.user_id].append(attempt)
     for attempt in attempts:
         attempt.seat.schedule, user = schedule, attempt.user
         where = Standing(user, offering).knowing(held[user.pk], made[user.pk], is_verified=True)
         if not user.is_active or drift_of(attempt, where):
             yield attempt
+
+
+@catalog_work.RUN_SAVED.handler
+def follow_run(job: Job) -> None:
+    run = Run.objects.select_related("offering").get(pk=job.key)
+    work.RELEASE.owe(run.offering_id)
+    work.SWEEP.owe(run.schedule_id)
+    if run.offering.proctoring:
+        proctoring_work.ALIGN_EXAMS.owe()
 
 
 @work.RECHECK_STUDENT.handler

@@ -11,7 +11,7 @@ from django.utils import timezone
 
 from assessments.catalog.editing import edit_schedule
 from assessments.catalog.mirror import note_missing
-from assessments.catalog.models import Offering
+from assessments.catalog.models import Run
 from assessments.catalog.refusals import Refusal
 from integrations.mettl import MAX_REGISTRATIONS, MettlError, Missing, Refused, Registrant
 from integrations.mettl.sittings import COMPLETED, IN_PROGRESS, Registration
@@ -40,29 +40,30 @@ NEEDS_INVITATION = Q(
 
 @work.REGISTER.handler
 def register(job: Job) -> datetime | None:
-    offering = Offering.objects.select_related("schedule__assessment").filter(schedule=int(job.key)).first()
-    if offering is None:
+    run = Run.objects.select_related("offering", "schedule__assessment").filter(schedule=int(job.key)).first()
+    if run is None:
         return None
-    is_closed = offering.schedule.by_invitation or offering.is_exposed
-    owed = offering.attempts.filter(NEEDS_LINK | NEEDS_INVITATION if is_closed else NEEDS_LINK)
+    is_closed = run.schedule.by_invitation or run.is_exposed
+    attempts = run.offering.attempts.filter(seat__schedule=run.schedule_id)
+    owed = attempts.filter(NEEDS_LINK | NEEDS_INVITATION if is_closed else NEEDS_LINK)
     due = owed.exclude(setback__retry_at__gt=timezone.now()).select_related("seat", "setback")
     due = due.order_by(F("setback__lone_tries").asc(nulls_first=True), "is_prepared", "pk")
     waiting = list(due.filter(NEEDS_LINK)[:ROUND])
-    inviting = Sieve(offering.schedule, partial(_invite, offering))
-    registering = Sieve(offering.schedule, partial(_register, offering))
+    inviting = Sieve(run.schedule, partial(_invite, run))
+    registering = Sieve(run.schedule, partial(_register, run))
     unwithdrawn = None
     try:
         if is_closed:
-            unwithdrawn = _withdraw(offering, inviting)
+            unwithdrawn = _withdraw(run, inviting)
             inviting.sift([*waiting, *due.exclude(NEEDS_LINK)[:ROUND]], 2 * ROUND)
-            failed = {attempt for attempts, _ in inviting.failures for attempt in attempts}
+            failed = {attempt for batch, _ in inviting.failures for attempt in batch}
             waiting = list(due.filter(NEEDS_LINK, pk__in=[a.pk for a in waiting if a not in failed]))
         registering.sift(waiting, MAX_REGISTRATIONS)
     except Missing as error:
-        note_missing(offering.schedule_id, error)
+        note_missing(run.schedule_id, error)
         block(list(owed.filter(NEEDS_LINK, pk__in=[a.pk for a in waiting])), error.code, error.message)
         return timezone.now() if due.filter(NEEDS_LINK).exists() else None
-    Setback.objects.filter(attempt__offering=offering).exclude(attempt__in=owed).delete()
+    Setback.objects.filter(attempt__seat__schedule=run.schedule_id).exclude(attempt__in=owed).delete()
     stoppage = registering.stoppage or (None if registering.has_passed else inviting.stoppage)
     if stoppage and owed.exists():
         raise stoppage
@@ -74,9 +75,9 @@ def register(job: Job) -> datetime | None:
     return again
 
 
-def _withdraw(offering: Offering, sieve: Sieve) -> MettlError | None:
+def _withdraw(run: Run, sieve: Sieve) -> MettlError | None:
     """Returns the error of a withdrawal that failed, which holds up neither the others nor any newcomer."""
-    seats = Seat.objects.filter(schedule=offering.schedule, withdraw_at__isnull=False)
+    seats = Seat.objects.filter(schedule=run.schedule, withdraw_at__isnull=False)
     # Read now: a seat that is flagged while Mettl is being called must keep its flag.
     flagged = seats.filter(withdraw_at__in=list(seats.values_list("withdraw_at", flat=True)))
     leaving = flagged.filter(~Exists(Attempt.objects.filter(seat=OuterRef("pk"), state__in=LIVE)))
@@ -86,7 +87,7 @@ def _withdraw(offering: Offering, sieve: Sieve) -> MettlError | None:
     while batches and len(errors) < LONE_FAILURES:
         batch = batches.pop()
         try:
-            edit_schedule(offering.schedule, withdraw=batch, only_invitations=True)
+            edit_schedule(run.schedule, withdraw=batch, only_invitations=True)
         except Exception as caught:
             error = sieve.explain(caught)
             if len(batch) > 1:
@@ -102,14 +103,14 @@ def _withdraw(offering: Offering, sieve: Sieve) -> MettlError | None:
     return None
 
 
-def _invite(offering: Offering, attempts: list[Attempt]) -> None:
+def _invite(run: Run, attempts: list[Attempt]) -> None:
     people = {attempt.seat.email: attempt.student_name or attempt.seat.email for attempt in attempts}
-    edit_schedule(offering.schedule, invite=people, only_invitations=True)
+    edit_schedule(run.schedule, invite=people, only_invitations=True)
     Seat.objects.filter(pk__in=[attempt.seat_id for attempt in attempts]).update(is_invited=True)
 
 
-def _register(offering: Offering, attempts: list[Attempt]) -> None:
-    schedule = offering.schedule
+def _register(run: Run, attempts: list[Attempt]) -> None:
+    schedule = run.schedule
     earlier = Attempt.objects.filter(seat__in=[a.seat_id for a in attempts], extra_minutes__gt=0)
     had_extra = set(earlier.values_list("seat", flat=True))
     people = [
@@ -130,7 +131,8 @@ def _register(offering: Offering, attempts: list[Attempt]) -> None:
         answered = {}
         fresh = Attempt.objects.filter(NEEDS_LINK, pk__in=[attempt.pk for attempt in attempts])
         for attempt in fresh.select_related("seat"):
-            attempt.offering, answer = offering, answers.get(attempt.seat.email)
+            attempt.offering, attempt.seat.schedule = run.offering, schedule
+            answer = answers.get(attempt.seat.email)
             if answer is None:
                 set_back([attempt], Refused("No answer", CATCH_ALL), REFUSAL_TIME)
             elif attempt.seat.email in refused:

@@ -64,7 +64,10 @@ def _check(retake: Attempt) -> None:
     retake = loaded().get(pk=retake.pk)
     if retake.state != State.CLEARING:
         raise Refusal("It was cancelled.")
-    if refusal := Standing(retake.user, retake.offering).refusal_to_start(early=False):
+    where = Standing(retake.user, retake.offering)
+    if where.run != retake.run:
+        raise Refusal("Its date has changed.")
+    if refusal := where.refusal_to_start(early=False):
         raise refusal
 
 
@@ -118,7 +121,7 @@ def delete_report(seat: Seat, check: Callable[[], None] = lambda: None) -> bool:
 
 def _delete(old: Attempt) -> bool:
     try:
-        mettl_client().delete_report(old.offering.schedule.access_key, old.seat.email)
+        mettl_client().delete_report(old.seat.schedule.access_key, old.seat.email)
     except Refused as error:
         if error.code == "E005":
             raise _reopened(old) from None

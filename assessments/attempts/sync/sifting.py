@@ -135,4 +135,4 @@ def block(attempts: list[Attempt], code: str, message: str) -> None:
 
 
 def _words(attempt: Attempt, message: str) -> str:
-    return redact(message.replace(attempt.offering.schedule.access_key, "…"))
+    return redact(message.replace(attempt.seat.schedule.access_key, "…"))

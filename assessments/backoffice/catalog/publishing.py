@@ -9,7 +9,7 @@ from assessments.attempts import work as attempts_work
 from assessments.attempts.acts.access import recheck_test
 from assessments.catalog import work as catalog_work
 from assessments.catalog.editing import connect_schedule
-from assessments.catalog.models import Offering, Schedule
+from assessments.catalog.models import Offering, Run, Schedule
 from assessments.catalog.refusals import Refusal
 from assessments.entitlements.targets import check_slug
 from assessments.proctoring import work as proctoring_work
@@ -32,9 +32,10 @@ def save(offering: Offering, *, connect: bool = True) -> None:
     attempts_work.RELEASE.owe(offering.pk)
     recheck_test(offering)
     if offering.is_published:
-        if connect:
-            catalog_work.CONFIGURE.owe(offering.schedule_id)
-        attempts_work.SWEEP.owe(offering.schedule_id)
+        further = [run.schedule_id for run in offering.all_runs if run.schedule.is_usable]
+        schedule_ids = {offering.schedule_id, *further}
+        catalog_work.CONFIGURE.owe_all(schedule_ids if connect else schedule_ids - {offering.schedule_id})
+        attempts_work.SWEEP.owe_all(schedule_ids)
         if offering.proctoring:
             proctoring_work.ALIGN_EXAMS.owe()
 
@@ -46,7 +47,9 @@ def publish(schedule: Schedule, **fields: Any) -> tuple[Offering, bool]:
     """
     if not schedule.is_usable:
         raise Refusal("That schedule is deleted or disabled at Mettl, or its window cannot be read.")
-    offering = Offering.objects.filter(schedule=schedule).first() or Offering()
+    offering = Offering.objects.filter(runs__schedule=schedule).first() or Offering(schedule=schedule)
+    if offering.schedule_id != schedule.pk:
+        raise Refusal(f"That schedule is a further date of “{offering}”. Name the test's first schedule.")
     for name, value in {**fields, "schedule": schedule, "is_published": True}.items():
         setattr(offering, name, value)
     try:
@@ -62,7 +65,7 @@ def publish(schedule: Schedule, **fields: Any) -> tuple[Offering, bool]:
 
 def repoint() -> int:
     """Point every published schedule at this site's present address and secret."""
-    published = Offering.objects.filter(is_published=True, schedule__is_deleted=False)
+    published = Run.objects.filter(offering__is_published=True, schedule__is_deleted=False)
     schedule_ids = list(published.values_list("schedule_id", flat=True))
     catalog_work.CONFIGURE.owe_all(schedule_ids)
     return len(schedule_ids)

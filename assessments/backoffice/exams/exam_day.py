@@ -50,6 +50,7 @@ def _entitlements(offering: Offering) -> QuerySet[Entitlement]:
 
 def readiness(offering: Offering) -> Iterator[Readiness]:
     """For everyone entitled, as things will stand when the test opens, in a fixed number of queries."""
+    offering = Offering.objects.with_runs().get(pk=offering.pk)
     held, attempts = defaultdict(list), defaultdict(list)
     for entitlement in _entitlements(offering).exclude(user=None):
         held[entitlement.user_id].append(entitlement)

@@ -24,7 +24,7 @@ DOUBTS = {Hold.ADDRESS, Hold.GIVEN_UP}
 
 def erase(user: "User", addresses: set[str]) -> None:
     """At their seats, and where they sat a test of ours that was never taken in."""
-    ours = {schedule.access_key: schedule for schedule in Schedule.objects.exclude(offering=None)}
+    ours = {schedule.access_key: schedule for schedule in Schedule.objects.exclude(run=None)}
     for email in addresses if ours else ():
         sittings = {ours[key]: sitting for key, sitting in _sittings(email).items() if key in ours}
         seats = {seat.schedule: seat for seat in Seat.objects.filter(email=email).select_related("schedule")}

@@ -67,5 +67,17 @@ class Run(models.Model):
         is_on = self.offering.is_published and not self.cancelled_at
         return is_on and self.schedule.is_usable and not self.is_exposed
 
+    @property
+    def release_date(self) -> datetime | None:
+        """Its own, or else its test's."""
+        offering = self.offering
+        return self.release_at or (
+            offering.release_at if offering.release == offering.Release.ON_DATE else None
+        )
+
+    def is_open(self, now: datetime) -> bool:
+        """It can be sat now, or in a window that is still to come."""
+        return self.is_offered and not self.has_closed(now)
+
     def has_closed(self, now: datetime) -> bool:
         return self.schedule.window is not None and self.schedule.next_span(now) is None
