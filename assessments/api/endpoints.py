@@ -25,6 +25,7 @@ from assessments.catalog.slugs import with_slug
 from assessments.entitlements.grants import find_target
 from assessments.entitlements.models import MAX_ATTEMPTS, MAX_EXTRA_MINUTES, Entitlement
 from assessments.entitlements.refunds import entitlements_of
+from assessments.notices import announcements
 
 Text = Annotated[str, StringConstraints(strip_whitespace=True, max_length=254, pattern=r"^[^\x00]*$")]
 Reference = Annotated[Text, StringConstraints(min_length=1, max_length=100)]
@@ -86,6 +87,7 @@ class Grant(BaseModel):
     attempts: int | None = Field(None, ge=1, le=MAX_ATTEMPTS)
     extra_minutes: int = Field(0, ge=0, le=MAX_EXTRA_MINUTES)
     restore: bool = Field(False, description="Gives access although the order was refunded or revoked.")
+    notify: bool = Field(False, description="Mails the person, if the entitlement is new.")
 
 
 class Refund(BaseModel):
@@ -151,7 +153,7 @@ def index(request: HttpRequest) -> dict[str, str]:
 def grant(request: HttpRequest, order: Grant) -> Status[Entitlement]:
     """201 when it is new, 200 when the order is known. A refunded order stays revoked, unless `restore`."""
     terms = order.model_dump(exclude={"email", "test"}, exclude_unset=True)
-    entitlement, created = granting.grant(order.email, find_target(order.test), **terms)
+    entitlement, created = announcements.grant(order.email, find_target(order.test), **terms)
     return Status(201 if created else 200, entitlement)
 
 

@@ -1,18 +1,19 @@
 """Results, a row for each attempt."""
 
 from collections.abc import Iterator
-from datetime import date, datetime
+from datetime import date
 from typing import TYPE_CHECKING, Any
 
 from django.db.models import OuterRef, Q, Subquery, Value
 from django.db.models.functions import Coalesce, NullIf
-from django.utils import timezone
 
 from assessments.attempts.models import Attempt, State
 from assessments.attempts.rules.visibility import current_result, status_of, visible_result
 from assessments.catalog.models import Offering
+from assessments.catalog.refusals import Refusal
 from assessments.entitlements.models import Entitlement
 
+from .spreadsheets import moment
 from .walking import walk
 
 if TYPE_CHECKING:
@@ -50,7 +51,7 @@ def result_rows(
     )
     filters = {
         "offering": offering,
-        "cohort__iexact": cohort,
+        "cohort": _as_spelled(cohort),
         "day__date__gte": since,
         "day__date__lte": until,
     }
@@ -71,8 +72,8 @@ def result_rows(
             status_of(attempt),
             *marks,
             *(
-                _moment(attempt.started_at),
-                _moment(attempt.finished_at),
+                moment(attempt.started_at),
+                moment(attempt.finished_at),
                 "yes" if attempt.returned_at else "",
             ),
             *(attempt.cohort, attempt.entitlement.reference if attempt.entitlement else ""),
@@ -80,5 +81,13 @@ def result_rows(
         ]
 
 
-def _moment(moment: datetime | None) -> str:
-    return timezone.localtime(moment).isoformat(timespec="seconds") if moment else ""
+def _as_spelled(cohort: str) -> str:
+    """A name in another case of letters will do, unless a cohort has that very spelling."""
+    if not cohort or Entitlement.objects.filter(cohort=cohort).exists():
+        return cohort
+    alike = sorted(
+        Entitlement.objects.filter(cohort__iexact=cohort).values_list("cohort", flat=True).distinct()
+    )
+    if len(alike) > 1:
+        raise Refusal(f"Spell the cohort as one of these: {', '.join(alike)}.")
+    return alike[0] if alike else cohort

@@ -7,18 +7,31 @@ import re
 import tempfile
 from collections.abc import Iterable, Iterator, Sequence
 from contextlib import ExitStack
+from datetime import datetime
 from typing import IO, Any
 
 from django.http import FileResponse
+from django.utils import timezone
 from openpyxl import Workbook
 from openpyxl.cell import WriteOnlyCell
 from openpyxl.cell.cell import ILLEGAL_CHARACTERS_RE
+from openpyxl.utils import get_column_letter
 
 Rows = Iterable[Sequence[Any]]
 XLSX = "application/vnd.openxmlformats-officedocument.spreadsheetml.sheet"
+#: A spreadsheet shows a date as ### in a column of the usual width.
+WIDTH = 20
 #: Where a cell could begin with a formula. A spreadsheet that splits on semicolons or tabs does not see our
 #: quotes as quotes, and so finds cells of its own inside a name.
 FORMULA = re.compile(r"""(^|[;\t\r\n])(?=[\s"]*[=+\-@＝＋－＠])""")
+
+
+class Moment(str):
+    """A time in the site's zone, as CSV spells it. A workbook stores it as a date, which has no zone."""
+
+
+def moment(value: datetime | None) -> str:
+    return Moment(timezone.localtime(value).isoformat(timespec="seconds")) if value else ""
 
 
 def _inert(value: Any) -> Any:
@@ -42,6 +55,8 @@ def write_xlsx(rows: Rows, file: IO[bytes]) -> None:
     sheet = book.create_sheet()
 
     def cell(value: Any) -> Any:
+        if isinstance(value, Moment):
+            return datetime.fromisoformat(value).replace(tzinfo=None)
         if not isinstance(value, str):
             return value
         text = WriteOnlyCell(sheet, ILLEGAL_CHARACTERS_RE.sub("", value))
@@ -49,7 +64,9 @@ def write_xlsx(rows: Rows, file: IO[bytes]) -> None:
         return text
 
     try:
-        for row in rows:
+        for number, row in enumerate(rows):
+            for column in range(0 if number else len(row)):
+                sheet.column_dimensions[get_column_letter(column + 1)].width = WIDTH
             sheet.append([cell(value) for value in row])
     finally:  # Only saving deletes openpyxl's own temporary file, which holds the rows so far.
         book.save(file)

@@ -3,8 +3,8 @@ from typing import Any
 
 from django.core.management import CommandError
 
-from assessments.attempts.acts.granting import grant
 from assessments.entitlements.grants import find_target
+from assessments.notices.announcements import grant
 
 from ..base import PortalCommand
 
@@ -17,6 +17,7 @@ class Command(PortalCommand):
         parser.add_argument("slug")
         parser.add_argument("--reference", default="", help="A new reference is a new purchase.")
         parser.add_argument("--restore", action="store_true", help="Even if it was refunded or revoked.")
+        parser.add_argument("--notify", action="store_true", help="Mail the person, if it is new.")
 
     def handle(self, **options: Any) -> None:
         entitlement, created = grant(
@@ -24,6 +25,7 @@ class Command(PortalCommand):
             find_target(options["slug"]),
             reference=options["reference"],
             restore=options["restore"],
+            notify=options["notify"],
         )
         if entitlement.revoked_at:
             raise CommandError(
