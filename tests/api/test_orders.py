@@ -94,6 +94,34 @@ def test_an_order_sent_to_a_new_address_before_it_is_verified_gives_nothing_more
     assert "used all your attempts" in asha.read(offering)
 
 
+@pytest.mark.parametrize("refund_is_first", [True, False])
+@pytest.mark.parametrize(("ordered_as", "refunded_as"), [(OLD, NEW), (NEW, OLD)])
+def test_a_refund_meets_its_order_once_the_new_address_is_verified(
+    world, shop, ordered_as, refunded_as, refund_is_first
+):
+    asha = world.student()
+    calls = [lambda: order(shop, email=ordered_as), lambda: refund(shop, email=refunded_as)]
+    for call in reversed(calls) if refund_is_first else calls:
+        call()
+
+    asha.change_address(world, NEW)
+
+    assert "access to this test was withdrawn" in asha.read()
+    assert not Refund.objects.get().is_early
+
+
+def test_a_change_of_address_does_not_undo_a_restore(world, shop):
+    asha = world.student()
+    order(shop)
+    refund(shop, email=OLD)
+    order(shop, restore=True)
+
+    asha.change_address(world, NEW)
+    asha.change_address(world, OLD)
+
+    assert READY in asha.read()
+
+
 def test_a_refund_finds_its_buyer_by_a_former_address(world, shop):
     asha = world.student()
     asha.change_address(world, NEW)

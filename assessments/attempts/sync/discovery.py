@@ -11,7 +11,6 @@ from django.utils import timezone
 from assessments.catalog import work as catalog_work
 from assessments.catalog.mirror import note_missing
 from assessments.catalog.models import Schedule
-from assessments.entitlements.grants import attach
 from integrations.mettl import MAX_PAGE, Missing, Refused
 from integrations.mettl.sittings import Sitting
 from integrations.outbox.models import Job
@@ -19,6 +18,7 @@ from integrations.vendors import mettl_client
 
 from .. import work
 from ..acts.access import recheck_student
+from ..acts.granting import attach
 from ..models import Attempt, Seat
 from ..rules.cadence import DAY, sweep_pause
 from .fetching import observe_news, pages, resume_polls
