@@ -58,6 +58,7 @@ INSTALLED_APPS = [
     "assessments.attempts",
     "assessments.notices",
     "assessments.certificates",
+    "assessments.orders",
     "assessments.backoffice",
     "assessments.api",
     "assessments.students",
@@ -221,6 +222,8 @@ ACCOUNT_RATE_LIMITS = {
     "confirm_email": "1/3m/key",
     "reset_password": "300/m/ip,5/m/key",
     "reset_password_from_key": "300/m/ip",
+    "buy": "20/10m/user",
+    "check_order": "10/m/user",
     "redeem_voucher": "10/10m/user,1000/10m/ip",
 }
 MFA_TOTP_ISSUER = SITE_NAME
@@ -285,7 +288,7 @@ if len(bytes(BROKER_SOCKET)) > 100:  # The limit of a socket's path.
     BROKER_SOCKET = Path(tempfile.gettempdir()) / f"portal-{os.getuid()}-{_digest}" / "broker.sock"
 WEB_WORKERS = int(number("WEB_WORKERS", 2, least=1))
 WEB_CONNECTIONS = 4096  # For each of them.
-WORKER_THREADS = {"urgent": 6, "events": 1, "routine": 4, "bulk": 3, "mail": 2}
+WORKER_THREADS = {"urgent": 6, "events": 1, "routine": 4, "bulk": 3, "mail": 2, "payments": 3}
 OUTBOX_WAKES_WORKERS = True
 HEARTBEAT_FILE = text("HEARTBEAT_FILE")
 

@@ -9,6 +9,7 @@ class Lane(models.TextChoices):
     ROUTINE = "routine"
     BULK = "bulk"
     MAIL = "mail"
+    PAYMENTS = "payments"
 
 
 class Job(models.Model):

@@ -14,6 +14,7 @@ from assessments.backoffice.models import ApiToken, Erasure
 from assessments.backoffice.rosters import uploads
 from assessments.entitlements.models import Plan, Refund, VoucherBatch
 from integrations.outbox.mail import queue
+from tests import buying
 from tests.world import window
 
 STRANGER, OWNER, OTHER = "stranger", "owner", "other student"
@@ -31,6 +32,9 @@ SITE = {
     "attempts/<uuid:uuid>/appeal/ attempts/<uuid:uuid>/certificate.pdf": {OWNER},
     "attempts/<uuid:uuid>/certificate/name/": {OWNER},
     "certificates/": SIGNED_IN,
+    "orders/ tests/<slug:slug>/buy/ plans/<slug:slug>/buy/": SIGNED_IN,
+    "orders/<uuid:uuid>/ orders/<uuid:uuid>/pay/ orders/<uuid:uuid>/returned/": {OWNER},
+    "orders/<uuid:uuid>/cancel/ orders/<uuid:uuid>/receipt/": {OWNER},
     "attempts/<uuid:uuid>/report.pdf attempts/<uuid:uuid>/report/": {OWNER},
     "admin/ admin/jsi18n/ admin/password_change/done/": STAFF,
     "logo proxy-check": EVERYONE,
@@ -79,6 +83,8 @@ MODELS = {
     "entitlements/plan": ({MANAGER}, "add/"),
     "entitlements/voucherbatch": ({MANAGER}, "add/ cancel/ <pk>/codes/"),
     "entitlements/refund": ({MANAGER}, ""),
+    "orders/price": (set(), "add/"),
+    "orders/order": (set(), "transfer/ takings/ <pk>/refund/"),
     "inbox/event": (set(), ""),
     "outbox/job": (set(), ""),
     "outbox/tally": (set(), ""),
@@ -139,6 +145,8 @@ def site(world, settings, tmp_path):
     spare = world.student("spare@example.org", "Spare").user
     Plan.objects.create(title="Plan", slug="plan")
     VoucherBatch.objects.create(name="Batch", offering=offering)
+    buying.price(offering)
+    buying.transfer(owner, offering, by=people[ADMIN])
     Refund.objects.create(reference="order-1")
     ApiToken.objects.create(name="Shop")
     Erasure.objects.create(user=spare)
@@ -156,6 +164,8 @@ def site(world, settings, tmp_path):
 
 def path_of(route, attempt):
     values = {
+        "orders/<uuid:uuid>": f"orders/{attempt.user.orders.last().uuid}",
+        "plans/<slug:slug>": "plans/plan",
         "<uuid:uuid>": attempt.uuid,
         "<uuid:code>": attempt.certificate_code,
         "<slug:slug>": attempt.offering.slug,

@@ -1,0 +1,5 @@
+from .money import Entry, Payment, Repayment
+from .order import PAYABLE, Method, Order, State
+from .price import Price
+
+__all__ = ["PAYABLE", "Entry", "Method", "Order", "Payment", "Price", "Repayment", "State"]

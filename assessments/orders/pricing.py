@@ -1,0 +1,34 @@
+"""Setting a price."""
+
+from assessments.catalog.refusals import Refusal
+from integrations import providers
+from integrations.payments import BadAmount, Money
+
+from .models import Price
+
+
+def read(amount: str, currency: str) -> Money:
+    """An amount that can be charged. Before a provider is connected, only its form can be checked."""
+    try:
+        money = Money.parse(amount, currency)
+        if not money.minor:
+            raise BadAmount("The amount must be more than zero.")
+        if providers.connected():
+            providers.name_for(money)
+    except BadAmount as error:
+        raise Refusal(str(error)) from None
+    return money
+
+
+def why_not_on_sale(price: Price) -> str:
+    """What keeps a price that is meant to be on sale from students, if anything."""
+    if price.offering and not price.offering.is_paid:
+        return "The test is free, so its price is not used."
+    if price.plan and not price.plan.offerings.filter(is_paid=True).exists():
+        return "The plan has no paid test."
+    try:
+        for money in filter(None, (price.money, price.retake_money)):
+            providers.name_for(money)
+    except BadAmount as error:
+        return str(error)
+    return ""
