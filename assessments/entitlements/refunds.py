@@ -4,6 +4,7 @@ import zlib
 from collections.abc import Collection, Iterable, Iterator
 from typing import TYPE_CHECKING
 
+from allauth.account.models import EmailAddress
 from django.db import connection, transaction
 from django.db.models import Q, QuerySet
 
@@ -63,7 +64,7 @@ def newly_refunded(
 
     `attached` waited at `email`, which has just been verified. A pair that met before may have been restored.
     """
-    verified = user.emailaddress_set.filter(verified=True).values_list("email", flat=True)
+    verified = EmailAddress.objects.filter(user=user, verified=True).values_list("email", flat=True)
     others = {*buyer_at(user.email).addresses, *verified} - {email}
     references = {entitlement.reference for entitlement in attached}
     unmet = Q(email=email) & (Q(is_early=True) | Q(reference__in=references))

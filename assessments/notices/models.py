@@ -1,3 +1,5 @@
+from typing import ClassVar
+
 from django.conf import settings
 from django.db import models
 from django.utils import timezone
@@ -16,7 +18,7 @@ class Message(models.Model):
     created_at = models.DateTimeField(default=timezone.now)
 
     class Meta:
-        default_permissions: list[str] = []
+        default_permissions: ClassVar[list[str]] = []
 
     def __str__(self) -> str:
         return self.subject
@@ -31,7 +33,7 @@ class Delivery(models.Model):
     queued_at = models.DateTimeField(default=timezone.now)
 
     class Meta:
-        default_permissions: list[str] = []
+        default_permissions: ClassVar[list[str]] = []
         constraints = [models.UniqueConstraint(fields=["message", "entitlement"], name="one_delivery")]
 
     def __str__(self) -> str:

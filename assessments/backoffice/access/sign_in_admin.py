@@ -37,10 +37,10 @@ class WayInAdmin(ReadOnlyAdmin[M]):
 
 @admin.register(Authenticator)
 class AuthenticatorAdmin(WayInAdmin[Authenticator]):
-    list_display = fields = ["user", "type", "created_at", "last_used_at"]
+    list_display = fields = ("user", "type", "created_at", "last_used_at")
     search_help_text = "If someone has lost their device and their recovery codes, delete both of their rows."
 
 
 @admin.register(SocialAccount)
 class SocialAccountAdmin(WayInAdmin[SocialAccount]):
-    list_display = fields = ["user", "provider", "date_joined", "last_login"]
+    list_display = fields = ("user", "provider", "date_joined", "last_login")

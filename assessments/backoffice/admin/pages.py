@@ -120,8 +120,8 @@ class AdminWithPages(admin.ModelAdmin[M]):
             else response
         )
 
-    def response_action(self, request: HttpRequest, queryset: Any) -> Any:
-        response = super().response_action(request, queryset)
+    def response_action(self, request: HttpRequest, queryset: Any, *args: Any, **kwargs: Any) -> Any:
+        response = super().response_action(request, queryset, *args, **kwargs)
         is_done = response is not None and response.get("Location") == request.get_full_path()
         return self._returned(request, response) if is_done else response
 
