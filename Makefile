@@ -8,7 +8,7 @@ DRILL := tests/processes/test_drill.py
 # Every process that the tests start would otherwise compile all that it imports.
 unexport PYTHONDONTWRITEBYTECODE
 
-.PHONY: demo test test-all setup lint translations bench drill
+.PHONY: demo test test-all setup lint translations bench drill soak
 
 demo: setup
 	@exec $(BIN)/python manage.py demo --port $(PORT) $(ARGS)
@@ -42,6 +42,10 @@ bench: .venv/dev
 
 drill: .venv/dev
 	$(BIN)/python -m benchmarks.drill $(ARGS)
+
+# SEED, PLAYS, STEPS, SHRINK and FAULTS are in docs/together.md.
+soak: .venv/dev
+	$(BIN)/pytest tests/together/soak.py --verbose --exitfirst --tb=short --show-capture=no $(ARGS)
 
 .venv/runtime: requirements.txt
 	@$(PYTHON) -c 'import sys; sys.version_info >= (3, 11) or sys.exit("Python 3.11 or later is needed. Name it with PYTHON=.")'

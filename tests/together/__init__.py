@@ -1,0 +1,1 @@
+"""Random acts of students, staff, a shop and the vendors, over months. See docs/together.md."""

@@ -1,0 +1,1 @@
+"""What can happen, in a file for each actor. Every file here is loaded."""

@@ -1,0 +1,1 @@
+"""What has to be true after every act. Every file here is loaded."""
