@@ -20,8 +20,8 @@ def receive(order: Order, payment: Payment) -> None:
     payment.order = order
     payment.save()
     order.paid_at = order.paid_at or timezone.now()
-    amounts = {"received": payment.amount, "currency": payment.currency}
-    note(order, f"Received {payment.money}.", at=payment.received_at, **amounts)
+    text = f"Received {payment.money}."
+    note(order, text, at=payment.received_at, received=payment.amount, currency=payment.currency)
 
 
 def settle(order: Order) -> None:

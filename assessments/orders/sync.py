@@ -82,12 +82,14 @@ def check(job: Job) -> datetime | None:
         try:
             _ask_about(order)
         except Missing as error:
-            return _lose_sight_of(order, str(error))
+            _lose_sight_of(order, str(error))
         except Denied as error:
             if order.method in providers.connected() and next_check(order, timezone.now()):
                 raise
-            return _lose_sight_of(order, str(error))
-    return next_check(order, timezone.now())
+            _lose_sight_of(order, str(error))
+        else:
+            return next_check(order, timezone.now())
+    return None
 
 
 def _ask_about(order: Order) -> None:

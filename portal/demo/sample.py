@@ -15,6 +15,7 @@ from assessments.backoffice.catalog.publishing import publish
 from assessments.catalog.mirror import sync_catalog
 from assessments.catalog.models import Offering, Schedule
 from assessments.entitlements.models import Plan
+from assessments.orders.models import Price
 from integrations.mettl.dates import parse_zone
 from integrations.mettl.windows import Window
 from integrations.outbox.mail import MAIL
@@ -33,7 +34,7 @@ INSTRUCTIONS = (
     "<li>There is no negative marking.</li><li>The test is sent in when its time is up.</li></ul>"
 )
 COUNTRY = {"name": "Country", "required": True, "values": ["India", "Spain", "United Arab Emirates", "Other"]}
-PAID = {"is_paid": True, "purchase_url": "https://shop.example.org/valuation", "gives_certificate": True}
+PAID = {"is_paid": True, "gives_certificate": True}
 
 
 def _window(first: int, last: int, *, daily: bool = False) -> dict[str, str]:
@@ -84,6 +85,9 @@ def load_sample(sandbox: Sandbox) -> dict[str, tuple[str, str]]:
     }
     plan = Plan.objects.create(title="Paid student", slug="paid-student")
     plan.offerings.set([tests["paid-valuation"], tests["valuation-final"]])
+    Price.objects.create(offering=tests["paid-valuation"], amount=49_00, currency="EUR", retake_amount=19_00)
+    Price.objects.create(offering=tests["valuation-final"], amount=4999_00, currency="INR", access_days=90)
+    Price.objects.create(plan=plan, amount=89_00, currency="EUR", access_days=365)
 
     logins, users = {}, {}
     for role, (email, first_name, last_name) in PEOPLE.items():

@@ -10,6 +10,7 @@ from assessments.attempts.rules.visibility import status_of, visible_result
 from assessments.certificates.models import Certificate
 from assessments.entitlements.buyers import buyer_at
 from assessments.entitlements.models import Refund
+from assessments.orders.models import Order
 from assessments.proctoring.models import Incident
 
 if TYPE_CHECKING:
@@ -41,11 +42,24 @@ def personal_data(user: "User") -> dict[str, Any]:
             {"for": str(e.target), **_pick(e, entitlement_fields)} for e in user.entitlements.all()
         ],
         "refunds": list(refunds.values("reference", "email", "test", "reason", "received_at")),
+        "orders": [_order(order) for order in user.orders.prefetch_related("payments")],
         "attempts": [_attempt(attempt) for attempt in loaded().filter(user=user)],
         "certificates": [
             _certificate(one) for one in Certificate.objects.loaded().filter(attempt__user=user)
         ],
         "reminders": list(user.reminders.values_list("offering__title", flat=True)),
+    }
+
+
+def _order(order: Order) -> dict[str, Any]:
+    return {
+        **_pick(order, "reference email name title is_retake access_days method state created_at paid_at"),
+        "price": str(order.money),
+        "payments": [
+            {**_pick(one, "reference received_at dispute"), "amount": str(one.money), "kept": str(one.kept)}
+            for one in order.payments.all()
+        ],
+        "history": list(order.entries.values("at", "text", "reason")),
     }
 
 

@@ -4,6 +4,7 @@ from collections.abc import Callable, Iterator
 
 from .findings import Finding, Level, fault, fine, note
 from .mail import check_mail
+from .payments import check_payments
 from .server import check_proxy, check_settings, check_storage, check_worker
 from .vendors import check_callbacks, check_examunit, check_mettl
 
@@ -16,6 +17,7 @@ CHECKS: dict[str, Callable[[], Iterator[Finding]]] = {
     "Mail": check_mail,
     "Mettl": check_mettl,
     "ExamUnit": check_examunit,
+    "Payments": check_payments,
     "Worker": check_worker,
     "Callbacks": check_callbacks,
 }
