@@ -11,6 +11,7 @@ from urllib.parse import urlsplit
 from zoneinfo import ZoneInfo
 
 import django_stubs_ext
+from django.conf import global_settings
 from django.core.exceptions import ImproperlyConfigured
 
 from integrations.examunit.client import API_URL as EXAMUNIT_DEFAULT_URL
@@ -159,6 +160,7 @@ if text("S3_BUCKET"):
             "endpoint_url": url("S3_ENDPOINT_URL", "") if text("S3_ENDPOINT_URL") else None,
         },
     }
+WEBHOOKS_ALLOW_PRIVATE = flag("WEBHOOKS_ALLOW_PRIVATE")
 EVENT_RETENTION_DAYS = number("EVENT_RETENTION_DAYS", 90)
 
 # Security
@@ -199,6 +201,12 @@ AUTHENTICATION_BACKENDS = ["allauth.account.auth_backends.AuthenticationBackend"
 AUTH_PASSWORD_VALIDATORS = [
     {"NAME": f"portal.accounts.validators.{name}Validator"} for name in ("MinimumLength", "CommonPassword")
 ]
+PASSWORD_PASSES = int(number("PASSWORD_PASSES", 2, least=2))
+PASSWORD_MEMORY_MIB = int(number("PASSWORD_MEMORY_MIB", 19, least=19))
+PASSWORD_HASHERS = [
+    "portal.accounts.hashers.Argon2",
+    *(hasher for hasher in global_settings.PASSWORD_HASHERS if "Argon2" not in hasher),
+]
 LOGIN_URL = "account_login"
 LOGIN_REDIRECT_URL = "home"
 ACCOUNT_ADAPTER = "portal.accounts.adapter.AccountAdapter"
@@ -210,6 +218,8 @@ ACCOUNT_LOGIN_METHODS = {"email"}
 ACCOUNT_SIGNUP_FIELDS = ["email*", "password1*"]
 ACCOUNT_EMAIL_VERIFICATION = "mandatory"
 ACCOUNT_LOGIN_ON_EMAIL_CONFIRMATION = True
+ACCOUNT_LOGIN_BY_CODE_ENABLED = True
+ACCOUNT_LOGIN_BY_CODE_TIMEOUT = 10 * 60
 ACCOUNT_CHANGE_EMAIL = True
 ACCOUNT_EMAIL_NOTIFICATIONS = True
 ACCOUNT_EMAIL_SUBJECT_PREFIX = ""
@@ -218,6 +228,7 @@ ACCOUNT_DEFAULT_HTTP_PROTOCOL = _base.scheme
 ACCOUNT_RATE_LIMITS = {
     "login": "2000/m/ip",
     "login_failed": "300/m/ip,5/5m/key",
+    "request_login_code": "1000/m/ip,3/5m/key",
     "signup": "300/m/ip",
     "confirm_email": "1/3m/key",
     "reset_password": "300/m/ip,5/m/key",
@@ -288,7 +299,7 @@ if len(bytes(BROKER_SOCKET)) > 100:  # The limit of a socket's path.
     BROKER_SOCKET = Path(tempfile.gettempdir()) / f"portal-{os.getuid()}-{_digest}" / "broker.sock"
 WEB_WORKERS = int(number("WEB_WORKERS", 2, least=1))
 WEB_CONNECTIONS = 4096  # For each of them.
-WORKER_THREADS = {"urgent": 6, "events": 1, "routine": 4, "bulk": 3, "mail": 2, "payments": 3}
+WORKER_THREADS = {"urgent": 6, "events": 1, "routine": 4, "bulk": 3, "mail": 2, "payments": 3, "webhooks": 3}
 OUTBOX_WAKES_WORKERS = True
 HEARTBEAT_FILE = text("HEARTBEAT_FILE")
 

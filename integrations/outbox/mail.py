@@ -28,13 +28,31 @@ class Attachment(NamedTuple):
     content_type: str
 
 
-def queue(to: str, subject: str, body: str, *, language: str = "", file: Attachment | None = None) -> None:
+def queue(
+    to: str,
+    subject: str,
+    body: str,
+    *,
+    language: str = "",
+    file: Attachment | None = None,
+    first: bool = False,
+) -> None:
+    """`first` is for someone who is waiting for it: it goes ahead of the mail that is due."""
     parts: dict[str, Any] = {"subject": " ".join(subject.split()), "body": body}
-    MAIL.owe(uuid.uuid4(), to=to, language=language, **parts, **({"file": file} if file else {}))
+    due = Job.objects.filter(lane=MAIL.lane, due_at__lte=timezone.now()).order_by("due_at")
+    earliest = due.values_list("due_at", flat=True).first() if first else None
+    at = earliest and earliest - timedelta.resolution
+    MAIL.owe(uuid.uuid4(), at=at, to=to, language=language, **parts, **({"file": file} if file else {}))
 
 
 def queue_template(
-    to: str, template: str, context: dict[str, Any], *, language: str = "", zone: str = ""
+    to: str,
+    template: str,
+    context: dict[str, Any],
+    *,
+    language: str = "",
+    zone: str = "",
+    first: bool = False,
 ) -> None:
     """Queue `mail/<template>.txt`, whose first line is the subject. Its HTML twin needs no template.
 
@@ -48,7 +66,7 @@ def queue_template(
         }
         text = render_to_string(f"mail/{template}.txt", site | context)
     subject, _, body = text.strip().partition("\n")
-    queue(to, subject, body.strip() + "\n", language=language, file=context.get("attachment"))
+    queue(to, subject, body.strip() + "\n", language=language, file=context.get("attachment"), first=first)
 
 
 @MAIL.handler

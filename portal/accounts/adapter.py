@@ -46,6 +46,7 @@ class AccountAdapter(DefaultAccountAdapter):
             },
             language=chosen or get_language() or "",
             zone=owner.time_zone or owner.browser_time_zone,
+            first=True,
         )
 
     def add_message(

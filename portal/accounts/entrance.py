@@ -3,11 +3,8 @@
 from typing import Any
 
 from allauth.account import views as allauth
-from allauth.account.models import EmailAddress
 from allauth.account.utils import perform_login
-from allauth.socialaccount.models import SocialAccount
 from django.contrib import messages
-from django.db import transaction
 from django.forms import Form
 from django.http import Http404, HttpRequest, HttpResponse
 from django.shortcuts import redirect, render
@@ -17,8 +14,8 @@ from django.views.decorators.cache import never_cache
 
 from . import invitations
 from .destinations import destination, onward
-from .models import User
 from .pending import Pending
+from .verification import vouch_for
 
 #: The address that this browser has just verified, for the sign-in form.
 VERIFIED = "just_verified"
@@ -92,14 +89,6 @@ class Reset(allauth.PasswordResetFromKeyView):
     def form_valid(self, form: Form) -> HttpResponse:
         """Signs in as a password does, so two-factor codes are still asked for."""
         super().form_valid(form)
-        self._verify_by_reset(self.reset_user)
+        vouch_for(self.reset_user)
         self.request.session.set_expiry(0)
         return perform_login(self.request, self.reset_user, redirect_url=destination(self.request))
-
-    @transaction.atomic
-    def _verify_by_reset(self, user: User) -> None:
-        """The link proved the address. Whoever else may have signed up with it keeps no way in."""
-        if User.objects.unproven().filter(pk=user.pk).exists():
-            SocialAccount.objects.filter(user=user).delete()
-            for address in EmailAddress.objects.filter(user=user, email=user.email):
-                address.set_verified()

@@ -1,6 +1,6 @@
 from django.urls import path, re_path
 
-from . import entrance, views
+from . import codes, entrance, views
 
 urlpatterns = [
     path("profile/", views.profile, name="profile"),
@@ -9,6 +9,8 @@ urlpatterns = [
     path("signup/mend/", entrance.MendAddress.as_view(), name="mend_address"),
     # These stand before allauth's own routes at the same addresses.
     path("login/", entrance.SignIn.as_view(), name="account_login"),
+    path("login/code/", codes.AskForCode.as_view()),
+    path("login/code/confirm/", codes.TypeCode.as_view()),
     path("signup/", entrance.SignUp.as_view(), name="account_signup"),
     path("confirm-email/", entrance.check_your_mail),
     re_path(r"^confirm-email/(?P<key>[-:\w]+)/$", entrance.Verify.as_view()),

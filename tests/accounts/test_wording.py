@@ -18,7 +18,7 @@ THEIRS = Path(allauth.__file__).parent / "templates"
 #: What our settings leave off, and the parts that only allauth's own pages use.
 UNREACHABLE = re.compile(
     r"base|snippets|webauthn|passkey|phone|trust|closed|verified_email_required|login_redirect|/email\.html"
-    r"|(login|verification|reset)_code\.html|reset_code_message|email_confirm_message|socialaccount/login\.html"
+    r"|(verification|reset)_code\.html|reset_code_message|email_confirm_message|socialaccount/login\.html"
 )
 USTED = re.compile(
     r"\b(usted|por favor|introduzca|ingrese|seleccione|escoja|elija|asegúrese|escriba|inténtelo|olvidó"

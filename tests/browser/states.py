@@ -52,6 +52,9 @@ def _signing_in(world):
         yield page, _get(guest, f"/accounts/{page}/")
     for page in ["password/reset/done", "password/reset/key/1-spent", "password/reset/key/done"]:
         yield page, _get(guest, f"/accounts/{page}/")
+    yield "ask for a code", _get(guest, "/accounts/login/code/")
+    guest.post("/accounts/login/code/", {"email": "x@example.org"})
+    yield "type the code", _get(guest, "/accounts/login/code/confirm/")
     yield "provider failed", _get(guest, "/accounts/3rdparty/login/error/")
     yield "wrong password", _post(guest, "/accounts/login/", login="x@example.org", password="wrong")
     yield "sign-up errors", _post(guest, "/accounts/signup/", email="x", password1="123")
