@@ -1,4 +1,4 @@
-"""What other programs call. It parses their requests and holds no rule.
+"""What other programs call, and the webhooks that we send them. It holds no rule about students or tests.
 
 It may import `backoffice`, for the tokens that staff issue, and any app below that.
 """

@@ -1,8 +1,7 @@
-"""The shop's API. Payment stays in the shop: it tells us what was bought, and what was refunded."""
+"""A shop tells us what was bought and refunded. Other programs read results, and follow changes."""
 
-from datetime import UTC, datetime
+from datetime import UTC, date, datetime
 from typing import Annotated, Any
-from uuid import UUID
 
 from django.conf import settings
 from django.core.exceptions import RequestDataTooBig, TooManyFieldsSent
@@ -27,11 +26,16 @@ from assessments.entitlements.models import MAX_ATTEMPTS, MAX_EXTRA_MINUTES, Ent
 from assessments.entitlements.refunds import entitlements_of
 from assessments.notices import announcements
 
+from . import facts, feed
+from .models import Kind
+from .schemas import ChangesOut, EntitlementOut, ResultOut
+
 Text = Annotated[str, StringConstraints(strip_whitespace=True, max_length=254, pattern=r"^[^\x00]*$")]
 Reference = Annotated[Text, StringConstraints(min_length=1, max_length=100)]
 Moment = Annotated[
     AwareDatetime, Field(gt=datetime(2000, 1, 1, tzinfo=UTC), lt=datetime(9000, 1, 1, tzinfo=UTC))
 ]
+Day = Annotated[date, Field(ge=date(2000, 1, 1), lt=date(9000, 1, 1))]
 REMEMBERED = "No entitlement has that reference. The refund is remembered, should its order arrive later."
 
 
@@ -73,6 +77,13 @@ class Pages(LimitOffsetPagination):
         offset: int = Field(0, ge=0, le=settings.NINJA_PAGINATION_MAX_OFFSET)
 
 
+class ResultPages(Pages):
+    def paginate_queryset(self, *args: Any, **kwargs: Any) -> Any:
+        page = super().paginate_queryset(*args, **kwargs)
+        facts.mark_those_that_count(results := list(page["items"]))
+        return page | {"items": results}
+
+
 class Grant(BaseModel):
     model_config = ConfigDict(extra="forbid")
 
@@ -105,36 +116,15 @@ class Search(Schema):
     reference: Text = ""
 
 
-class EntitlementOut(Schema):
-    id: int
-    email: str
-    test: str = Field(validation_alias="target.slug")
-    reference: str
-    status: str = Field(description="active, upcoming, expired or revoked")
-    valid_from: datetime | None
-    valid_until: datetime | None
-    attempts: int | None
-    extra_minutes: int
-    cohort: str
-    revoked_at: datetime | None
+class ResultSearch(Search):
+    cohort: Text = Field("", description="Its whole name.")
+    since: Day | None = Field(None, description="The first day on which it finished, in the site's zone.")
+    until: Day | None = Field(None, description="The last such day.")
 
 
-class ResultOut(Schema):
-    id: UUID = Field(validation_alias="uuid")
-    email: str = Field(validation_alias="user.email")
-    test: str = Field(validation_alias="offering.slug")
-    attempt: int = Field(validation_alias="number")
-    marks: float = Field(validation_alias="result.marks")
-    max_marks: float | None = Field(validation_alias="result.max_marks")
-    percentage: float | None = Field(validation_alias="result.percentage")
-    percentile: float | None = Field(validation_alias="result.percentile")
-    pass_mark: float | None = Field(validation_alias="result.pass_mark", description="That judged it.")
-    passed: bool | None = Field(validation_alias="result.passed")
-    finished_at: datetime | None
-    released_at: datetime
-    stop_reason: str = Field(description="Why Mettl stopped the test, if it did.")
-    credibility: str = Field(description="Mettl's index, such as High, Medium, Low or Not Applicable.")
-    plagiarism: str = Field(description="Mettl's finding on code, in its own words.")
+class Position(Schema):
+    after: Text = Field("", description="The cursor of the last change that you have.")
+    limit: int = Field(100, ge=1, le=settings.NINJA_PAGINATION_MAX_LIMIT)
 
 
 @api.exception_handler(Refusal)
@@ -173,9 +163,9 @@ def entitlements(request: HttpRequest, search: Query[Search]) -> QuerySet[Entitl
 
 
 @api.get("/results", response={200: list[ResultOut], 403: Problem, **FAILURES})
-@paginate(Pages)
-def results(request: Any, search: Query[Search]) -> QuerySet[Attempt]:
-    """Released results only, in the order of their release."""
+@paginate(ResultPages)
+def results(request: Any, search: Query[ResultSearch]) -> QuerySet[Attempt]:
+    """Released results only, in the order of their release. To keep a copy up to date, use `/changes`."""
     if not request.auth.reads_results:
         raise HttpError(403, "This token may not read results.")
     offering = with_slug(Offering.objects.all(), search.test) if search.test else None
@@ -183,6 +173,21 @@ def results(request: Any, search: Query[Search]) -> QuerySet[Attempt]:
         "user__email": search.email.lower(),
         "offering__slug": offering.slug if offering else search.test,
         "entitlement__reference": search.reference,
+        "cohort": search.cohort,
+        "finished_at__date__gte": search.since,
+        "finished_at__date__lte": search.until,
     }
-    found = Attempt.objects.filter(VISIBLE, **{name: value for name, value in filters.items() if value})
-    return found.select_related("user", "offering", "result").order_by("released_at", "pk")
+    found = facts.once_released().filter(VISIBLE, **{name: value for name, value in filters.items() if value})
+    return found.order_by("released_at", "pk")
+
+
+@api.get("/changes", response={200: ChangesOut, **FAILURES})
+def changes(request: Any, position: Query[Position]) -> dict[str, Any]:
+    """Every change after the cursor, oldest first. A token that may not read results gets entitlements."""
+    found = feed.after(position.after)
+    if not request.auth.reads_results:
+        found = found.filter(kind=Kind.ENTITLEMENT)
+    page = list(found[: position.limit + 1])
+    items = facts.describe(page[: position.limit])
+    cursor = items[-1]["cursor"] if items else position.after
+    return {"items": items, "cursor": cursor, "has_more": len(page) > position.limit}

@@ -19,6 +19,7 @@ FETCH = Work("attempts.fetch", batch=5000, max_wait=timedelta(seconds=30))  # se
 FINISH_SESSION = Work("attempts.finish_session", max_wait=timedelta(seconds=30))  # attempt
 RELEASE = Work("attempts.release")  # offering
 CERTIFY = Work("attempts.certify")  # attempt; `certificates` handles it
+ANNOUNCE = Work("attempts.announce", batch=200)  # attempt's uuid; `api` handles it
 POLL_SESSION = Work("attempts.poll_session", Lane.BULK)  # attempt
 REPORT = Work("attempts.report", Lane.BULK)  # attempt
 RECHECK_STUDENT = Work("attempts.recheck_student")  # user

@@ -1,4 +1,5 @@
 from datetime import date
+from typing import Any
 
 from django.conf import settings
 from django.db import models
@@ -7,6 +8,7 @@ from django.utils import timezone
 
 from assessments.attempts.models import Attempt
 from assessments.attempts.rules.visibility import is_withdrawn, visible_result
+from assessments.attempts.work import ANNOUNCE
 
 LONGEST_NAME = 301
 
@@ -64,6 +66,10 @@ class Certificate(models.Model):
 
     def __str__(self) -> str:
         return f"{self.name or self.attempt.user}: {self.title}"
+
+    def save(self, *args: Any, **kwargs: Any) -> None:
+        super().save(*args, **kwargs)
+        ANNOUNCE.owe(self.attempt.uuid)
 
     def get_absolute_url(self) -> str:
         """Its public page."""

@@ -3,12 +3,14 @@ from typing import Any
 
 from django.conf import settings
 from django.core.validators import MaxValueValidator, MinValueValidator
-from django.db import models
+from django.db import models, transaction
 from django.db.models import Q
 from django.utils import timezone
 from simple_history.models import HistoricalRecords
 
 from assessments.catalog.models import Offering
+
+from .work import announce
 
 MAX_ATTEMPTS = 1000
 MAX_EXTRA_MINUTES = 1440
@@ -66,6 +68,25 @@ class Targeted(models.Model):
         return target
 
 
+class EntitlementQuerySet(models.QuerySet["Entitlement"]):
+    """However entitlements are written, other programs hear of it. `bulk_update` goes through `update`."""
+
+    def bulk_create(self, *args: Any, **kwargs: Any) -> list["Entitlement"]:
+        created = super().bulk_create(*args, **kwargs)
+        announce([entitlement.pk for entitlement in created])
+        return created
+
+    @transaction.atomic(savepoint=False)
+    def update(self, **kwargs: Any) -> int:
+        announce(list(self.values_list("pk", flat=True)))
+        return super().update(**kwargs)
+
+    @transaction.atomic(savepoint=False)
+    def delete(self) -> tuple[int, dict[str, int]]:
+        announce(list(self.values_list("pk", flat=True)))
+        return super().delete()
+
+
 class Entitlement(Targeted):
     email = models.EmailField(
         help_text="It needs no account yet: this attaches once the address is verified."
@@ -92,6 +113,7 @@ class Entitlement(Targeted):
     #: The terms as its order last sent them, whatever staff have given since.
     sent_terms = models.JSONField(default=dict, blank=True, editable=False)
 
+    objects = EntitlementQuerySet.as_manager()
     history = HistoricalRecords(no_db_index=["cohort", "reference"])
 
     class Meta:
@@ -121,6 +143,7 @@ class Entitlement(Targeted):
         if self._state.adding and not self.included:
             self.included = included_in(self.target)
         super().save(*args, **kwargs)
+        announce([self.pk])
 
     def attempts_bought(self, offering: Offering) -> int:
         return self.attempts or self.included.get(str(offering.pk), 0)

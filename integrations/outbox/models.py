@@ -10,6 +10,7 @@ class Lane(models.TextChoices):
     BULK = "bulk"
     MAIL = "mail"
     PAYMENTS = "payments"
+    WEBHOOKS = "webhooks"
 
 
 class Job(models.Model):

@@ -45,7 +45,7 @@ def worker_commands() -> dict[str, list[str]]:
     alone = ["worker", "--without-gossip", "--without-mingle", "--without-heartbeat", "--queues"]
     return {
         "urgent-worker": celery_command(*alone, "urgent"),
-        "worker": [*AFTER_PAGES, *celery_command(*alone, "events,routine,bulk,mail,payments")],
+        "worker": [*AFTER_PAGES, *celery_command(*alone, "events,routine,bulk,mail,payments,webhooks")],
     }
 
 

@@ -85,5 +85,5 @@ def test_the_admins_first_page_names_a_silent_worker_and_a_stale_sync(world):
     tallies.count("worker:routine")
 
     page = world.admin().read("/admin/")
-    assert "No worker has been heard for a minute (urgent, bulk, mail, payments)" in page
+    assert "No worker has been heard for a minute (urgent, bulk, mail, payments, webhooks)" in page
     assert "has not been synced in the last hour" in page

@@ -10,6 +10,7 @@ from django.contrib.auth.models import Group
 from django.test import Client
 from django.urls import URLResolver, get_resolver
 
+from assessments.api.models import Change, Endpoint
 from assessments.backoffice.models import ApiToken, Erasure
 from assessments.backoffice.rosters import uploads
 from assessments.entitlements.models import Plan, Refund, VoucherBatch
@@ -39,14 +40,14 @@ SITE = {
     "admin/ admin/jsi18n/ admin/password_change/done/": STAFF,
     "logo proxy-check": EVERYONE,
     # These take a token, a secret or a signature, and never a session.
-    "metrics api/entitlements api/entitlements/revoke api/results": set(),
+    "metrics api/entitlements api/entitlements/revoke api/results api/changes": set(),
     "^webhooks/examunit/?$ ^webhooks/mettl/(?P<secret>[^/]+)/(?P<kind>start|finish|graded|resume)/?$": set(),
     "^webhooks/stripe/?$ ^webhooks/razorpay/?$": set(),
 }
 #: allauth's pages act on the visitor's own account alone, or on a mailed key. They must show nobody else's.
 ALLAUTH = """
     login/ logout/ inactive/ signup/ signup/mend/ email/ confirm-email/ ^confirm-email/(?P<key>[-:\\w]+)/$
-    reauthenticate/ reauthenticate/code/ reauthenticate/code/confirm/ login/code/confirm/
+    reauthenticate/ reauthenticate/code/ reauthenticate/code/confirm/ login/code/ login/code/confirm/
     password/change/ password/set/ password/reset/ password/reset/done/ password/reset/key/done/
     ^password/reset/key/(?P<uidb36>[0-9A-Za-z]+)-(?P<key>.+)/$
     2fa/ 2fa/authenticate/ 2fa/reauthenticate/ 2fa/totp/activate/ 2fa/totp/deactivate/
@@ -85,6 +86,8 @@ MODELS = {
     "entitlements/refund": ({MANAGER}, ""),
     "orders/price": (set(), "add/"),
     "orders/order": (set(), "transfer/ takings/ <pk>/refund/"),
+    "api/endpoint": (set(), "add/ <pk>/secret/"),
+    "api/delivery": (set(), ""),
     "inbox/event": (set(), ""),
     "outbox/job": (set(), ""),
     "outbox/tally": (set(), ""),
@@ -149,6 +152,8 @@ def site(world, settings, tmp_path):
     buying.transfer(owner, offering, by=people[ADMIN])
     Refund.objects.create(reference="order-1")
     ApiToken.objects.create(name="Shop")
+    endpoint = Endpoint.objects.create(name="HR", url="https://127.0.0.1:9/", is_active=False)
+    endpoint.deliveries.create(change=Change.objects.first())
     Erasure.objects.create(user=spare)
     Authenticator.objects.create(user=spare, type="totp", data={"secret": ""})
     SocialAccount.objects.create(user=spare, provider="sso", uid="1")

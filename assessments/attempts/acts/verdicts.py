@@ -8,6 +8,8 @@ from ..rules.visibility import is_withdrawn, visible_result
 def follow(attempt: Attempt, *, was_shown: bool, was_known: bool) -> None:
     """The end of settling. Before it, the result was on the student's page, or had been at some time."""
     has_changed = announce(attempt, is_silent=not was_known)
+    if attempt.was_released:
+        work.ANNOUNCE.owe(attempt.uuid)
     result: Result | None = getattr(attempt, "result", None)
     if result is None or not result.announced:
         return

@@ -1,0 +1,1 @@
+"""Sending changes to the operator's endpoints, by the Standard Webhooks specification."""
