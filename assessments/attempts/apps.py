@@ -6,6 +6,8 @@ class AttemptsConfig(AppConfig):
     handler_modules = [
         "acts.granting",
         "acts.settling",
+        "acts.tending",
+        "sync.attendance",
         "sync.callbacks",
         "sync.discovery",
         "sync.fetching",

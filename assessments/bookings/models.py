@@ -25,7 +25,8 @@ class Status(models.TextChoices):
 
 IN_LINE = [Status.WAITING, Status.OFFERED]
 OPEN = [*IN_LINE, Status.BOOKED]
-HOLDING = [Status.OFFERED, Status.BOOKED, Status.ATTENDED, Status.MISSED]
+SEATED = [Status.BOOKED, Status.ATTENDED, Status.MISSED]
+HOLDING = [Status.OFFERED, *SEATED]
 
 
 class Ending(models.TextChoices):
@@ -125,6 +126,12 @@ class Booking(models.Model):
     @span.setter
     def span(self, span: Span | None) -> None:
         self.opens_at, self.closes_at = span or (None, None)
+
+    @property
+    def is_out_of_date(self) -> bool:
+        """Its date has moved, and the student has yet to be told. A window that we cannot read is no move."""
+        schedule = self.run.schedule
+        return self.span != self.run.span and schedule.is_fixed == (schedule.window is not None)
 
     def is_on_offer(self, now: datetime) -> bool:
         return self.state == Status.OFFERED and self.offered_until is not None and now < self.offered_until

@@ -142,6 +142,7 @@ def next_step(standing: Standing) -> Progress:
         return Progress(Step.START, _("Ready to start"))
     headings = {
         Bar.OPENS: _("Not open yet"),
+        Bar.BOOKING: _("Choose a date"),
         Bar.CLOSED: _("Closed"),
         Bar.ENTITLEMENT: _("Needs an entitlement"),
     }

@@ -1,6 +1,6 @@
 from django.urls import path
 
-from .views import attempts, certificates, offerings, results
+from .views import attempts, bookings, certificates, offerings, results
 
 urlpatterns = [
     path("", offerings.home, name="home"),
@@ -9,6 +9,10 @@ urlpatterns = [
     path("tests/<slug:slug>/start/", offerings.start, name="start"),
     path("tests/<slug:slug>/calendar.ics", offerings.calendar, name="calendar"),
     path("tests/<slug:slug>/remind/", offerings.remind, name="remind"),
+    path("tests/<slug:slug>/book/", bookings.book, name="book"),
+    path("tests/<slug:slug>/wait/", bookings.wait, name="wait"),
+    path("tests/<slug:slug>/cancel/", bookings.leave, name="cancel_booking"),
+    path("tests/<slug:slug>/equipment/", bookings.equipment, name="equipment"),
     path("returned/", attempts.returned, name="returned"),
     path("attempts/", results.history, name="history"),
     path("attempts/latest/", attempts.latest, name="latest_attempt"),

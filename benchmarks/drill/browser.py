@@ -29,8 +29,8 @@ class Browser:
     def post(self, path: str, **options: Any) -> requests.Response:
         return self._ask("POST", path, **options)
 
-    def submit(self, path: str) -> requests.Response:
-        return self.post(path, data={"csrfmiddlewaretoken": self._csrf})
+    def submit(self, path: str, **fields: object) -> requests.Response:
+        return self.post(path, data={"csrfmiddlewaretoken": self._csrf, **fields})
 
     def pause(self, seconds: float, doing: str) -> None:
         if self.time_is_up.wait(seconds):

@@ -19,6 +19,8 @@ class Role(StrEnum):
 
 #: Each test's slug, and how it is published.
 TESTS = {"free": ["--attempts", "2"], "paid": ["--paid"], "proctored": ["--paid", "--proctored"]}
+#: A test next week, which everyone books and nobody sits. One of its two dates has places for this share.
+DATED, PLACES = "dated", 0.25
 #: Dealt in this order, so that even a small cast has every role.
 DECK = [*Role, *[Role.FREE, Role.PAID, Role.PROCTORED] * 3, Role.RETAKER, Role.FREE, Role.FLAGGED]
 CLICKS_TWICE = 0.3
@@ -42,6 +44,8 @@ class Student:
     cookie: str = ""
     #: Their id at ExamUnit, read from the link that the portal sent them to.
     candidate_id: int | None = None
+    #: The run that their page last showed as booked.
+    date: int | None = None
     #: Why they could not go on, if they could not.
     trouble: str = ""
     #: Where they saw a result that should have been held.

@@ -4,15 +4,16 @@ import io
 import json
 import os
 import sys
+from datetime import UTC, datetime, timedelta
 from typing import Any
 
 import django
 
-from .cast import TESTS
+from .cast import DATED, PLACES, TESTS
 
 
 def enrol(port: int, access_keys: dict[str, str], emails: list[str]) -> dict[str, Any]:
-    """Returns the processes' commands, the shop's token, and a signed-in cookie for each student."""
+    """Returns the processes' commands, the shop's token, the dates, and each student's signed-in cookie."""
     os.environ["DJANGO_SETTINGS_MODULE"] = "portal.settings"
     django.setup()
     # Models can be imported only now.
@@ -21,12 +22,18 @@ def enrol(port: int, access_keys: dict[str, str], emails: list[str]) -> dict[str
     from django.test import Client
 
     from assessments.backoffice.models import ApiToken
+    from assessments.catalog.models import Offering
+    from assessments.catalog.runs import add_date
+    from integrations.mettl.windows import Span
     from portal.accounts.models import User
     from portal.operations import processes
 
     call_command("migrate", verbosity=0)
     for slug, key in access_keys.items():
-        call_command("publish_test", key, "--slug", slug, *TESTS[slug], stdout=io.StringIO())
+        call_command("publish_test", key, "--slug", slug, *TESTS.get(slug, []), stdout=io.StringIO())
+    dated, capacity = Offering.objects.get(slug=DATED), max(1, round(PLACES * len(emails)))
+    opens = datetime.now(UTC) + timedelta(days=7)
+    small = add_date(dated, Span(opens, opens + timedelta(hours=2)), UTC, capacity=capacity)
     shop = ApiToken(name="Shop")
     token = shop.generate()
     shop.save()
@@ -40,6 +47,8 @@ def enrol(port: int, access_keys: dict[str, str], emails: list[str]) -> dict[str
         "workers": processes.worker_commands(),
         "beat": processes.celery_command("beat"),
         "token": token,
+        "dates": [small.pk, dated.first_run.pk],
+        "capacity": capacity,
         "cookies": cookies,
     }
 

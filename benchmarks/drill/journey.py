@@ -3,6 +3,7 @@
 import threading
 from concurrent.futures import ThreadPoolExecutor
 
+from .booking import Booker
 from .browser import Browser, GaveUp, direct_session
 from .cast import Role, Student, Turn
 from .stage import Stage
@@ -23,8 +24,12 @@ class Journey:
             self.browser.pause(self.student.arrives, "on the way")
             if self.student.test != "free":
                 self._shop("entitlements", email=self.student.email, test=self.student.test)
+            booker = Booker(self.browser, self.student, self.stage.dates)
+            booker.book()
             for sitting in self.student.sittings:
                 self._sit(sitting)
+            if self.student.role in (Role.FREE, Role.PROCTORED):
+                booker.move()
         except GaveUp as reason:
             self.student.trouble = str(reason)
         except Exception as error:

@@ -24,6 +24,7 @@ def _figures(day: Day) -> dict[str, str]:
         "SELECT count(*) AS graded, count(released_at) AS released "
         "FROM attempts_attempt WHERE state = 'graded'"
     )
+    places = Counter(row.state for row in day.stage.query("SELECT state FROM bookings_booking"))
     roles = Counter(str(student.role) for student in day.students)
     double_clicks = sum(student.clicks > 1 for student in day.students)
     repeats = len(courier.acknowledged) - len({str(delivery.payload) for delivery in courier.acknowledged})
@@ -37,6 +38,7 @@ def _figures(day: Day) -> dict[str, str]:
         "Events": f"{len(courier.acknowledged)} acknowledged ({repeats} of them repeats), "
         f"{len(courier.dropped)} dropped, {len(courier.failed)} lost to an outage",
         "Results": f"{results.graded} graded, {results.released} released",
+        "Bookings": _counted(places),
         "Mail": f"{different_mails} delivered, {len(mails) - different_mails} repeated",
         "Resuming": f"{len(day.interruptions)} jobs were interrupted; the slowest took {slowest:.1f} s",
     }

@@ -13,7 +13,7 @@ from benchmarks.deployment import Deployment, wait_for
 from benchmarks.servers import Postgres, Redis
 from integrations.sandbox import Sandbox
 
-from .cast import TESTS, Student
+from .cast import DATED, TESTS, Student
 from .mailbox import Mailbox
 
 REPLICAS = (1, 2)
@@ -60,7 +60,9 @@ class Stage:
     def open(self, students: list[Student]) -> None:
         """Publish the tests, sign the students in, and start the processes."""
         mettl = self.sandbox.mettl
-        self.access_keys = {slug: mettl.add_schedule(mettl.add_assessment(slug.title())) for slug in TESTS}
+        self.access_keys = {
+            slug: mettl.add_schedule(mettl.add_assessment(slug.title())) for slug in [*TESTS, DATED]
+        }
         self.sandbox.send_webhooks_to(self.portal.url)
         arguments = [self.portal.port, json.dumps(self.access_keys), *(s.email for s in students)]
         enrolment = self.portal.run(sys.executable, "-m", "benchmarks.drill.enrolment", *arguments)
@@ -68,6 +70,8 @@ class Stage:
             raise RuntimeError(f"The drill's database could not be filled: {enrolment.stderr}")
         made = json.loads(enrolment.stdout)
         self.shop_token: str = made["token"]
+        self.dates: list[int] = made["dates"]
+        self.capacity: int = made["capacity"]
         for student in students:
             student.cookie = made["cookies"][student.email]
         for replica in REPLICAS:

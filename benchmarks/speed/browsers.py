@@ -6,6 +6,7 @@ import time
 from collections.abc import Mapping
 from statistics import median
 from typing import NamedTuple
+from urllib.parse import urlencode
 
 PATIENCE_SECONDS = 60
 
@@ -31,10 +32,11 @@ class Browser:
     async def get(self, path: str) -> bytes:
         return (await self.ask("GET", path, 200)).body
 
-    async def submit(self, path: str) -> str:
-        """Post a form that has only a button. Returns where it leads."""
+    async def submit(self, path: str, **fields: object) -> str:
+        """Post a form. Returns where it leads."""
         form = {"Content-Type": "application/x-www-form-urlencoded"}
-        answer = await self.ask("POST", path, 302, f"csrfmiddlewaretoken={self.token}".encode(), form)
+        body = urlencode({"csrfmiddlewaretoken": self.token, **fields}).encode()
+        answer = await self.ask("POST", path, 302, body, form)
         return answer.headers["location"]
 
     async def ask(

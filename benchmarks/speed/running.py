@@ -13,7 +13,19 @@ from benchmarks.servers import NotInstalled
 from .figures import Figure, Target, table
 from .stage import Stage, staged
 
-LINES = ["webhooks", "incidents", "home", "rush", "growth", "roster", "export", "floods", "pace", "quiet"]
+LINES = [
+    "webhooks",
+    "incidents",
+    "home",
+    "rush",
+    "booking",
+    "growth",
+    "roster",
+    "export",
+    "floods",
+    "pace",
+    "quiet",
+]
 Line = Callable[[], Iterable[Figure]]
 
 

@@ -55,6 +55,11 @@ LOSSES = [
         f"UPDATE attempts_attempt SET state = 'cancelled', released_at = NULL WHERE id = {RELEASED}",
     ),
     (
+        "Every place is as its student was told",
+        "does not have the date",
+        "UPDATE bookings_booking SET state = 'cancelled', place = NULL WHERE state = 'booked'",
+    ),
+    (
         "Nothing is stuck",
         "Job catalog.sync",
         "UPDATE outbox_job SET due_at = NULL WHERE kind = 'catalog.sync'",

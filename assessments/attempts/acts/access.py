@@ -1,4 +1,4 @@
-"""What a change to a student, their access or their test does to live attempts."""
+"""What a change to a student, their access or their test does to live attempts and to bookings."""
 
 from collections.abc import Collection
 from typing import TYPE_CHECKING
@@ -7,6 +7,7 @@ from django.db import transaction
 from django.db.models import Q
 from django.utils import timezone
 
+from assessments.bookings import work as bookings_work
 from assessments.catalog import work as catalog_work
 from assessments.catalog.models import Offering
 from assessments.proctoring import work as proctoring_work
@@ -14,7 +15,7 @@ from assessments.proctoring import work as proctoring_work
 from .. import work
 from ..models import LIVE, NOT_BEGUN, Attempt, Hold, State
 from ..rules.allowance import allowance_for
-from . import holds
+from . import booking, holds
 from .renewing import renew
 from .settling import settle
 from .transitions import cancel, loaded, lock_students, note
@@ -31,6 +32,8 @@ def recheck_student(user: "User") -> None:
 
 def recheck_test(offering: Offering) -> None:
     """Call it in the transaction that changes the test."""
+    for run in offering.all_runs:
+        bookings_work.follow(run)
     waiting = offering.attempts.filter(state__in=NOT_BEGUN).order_by()
     catalog_work.RECHECK.owe_all(waiting.values_list("seat__schedule", flat=True).distinct())
 
@@ -39,6 +42,7 @@ def recheck_test(offering: Offering) -> None:
 def reconcile(user_ids: Collection[int], by: "User | None" = None) -> None:
     """Follow a change to these students' entitlements or accounts, at once."""
     lock_students(user_ids)
+    booking.follow_access(user_ids, by)
     concerned = Q(state__in=LIVE) | Q(hold__gt="", sealed_at=None)
     # In one order for everybody, because each change also locks its schedule's registration job.
     for attempt in loaded().filter(concerned, user__in=user_ids).order_by("offering_id", "pk"):

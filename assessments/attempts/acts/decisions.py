@@ -10,7 +10,7 @@ from assessments.entitlements.models import Entitlement
 
 from .. import work
 from ..models import NOT_BEGUN, Attempt, Clearance, Hold, State
-from ..rules.allowance import allowance, entitlements_to
+from ..rules.allowance import allowance, entitlements_to, missed_dates
 from ..rules.eligibility import is_safely_stored
 from ..rules.impartiality import refuse_own
 from ..rules.resuming import awaits_vendors
@@ -117,7 +117,9 @@ def _late_payer(attempt: Attempt) -> Entitlement | None:
     """An entitlement that was granted since pays for the sitting."""
     others = list(attempt.user.attempts.filter(offering=attempt.offering).exclude(pk=attempt.pk))
     entitlements = entitlements_to(attempt.offering, attempt.user_id)
-    return allowance(attempt.offering, entitlements, others, timezone.now()).entitlement
+    return allowance(
+        attempt.offering, entitlements, others, timezone.now(), missed_dates(attempt)
+    ).entitlement
 
 
 def give_back(attempt: Attempt, reason: str, by: "User") -> None:

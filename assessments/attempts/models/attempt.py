@@ -48,6 +48,7 @@ class Hold(models.TextChoices):
     ADDRESS = "address", "Another account had this address when the test began"
     GIVEN_UP = "given_up", "The student had given up this address when the test began"
     DEACTIVATED = "deactivated", "The account was deactivated before the test ended"
+    UNBOOKED = "unbooked", "It was sat on a date that the student had not booked"
 
 
 class Clearance(models.TextChoices):

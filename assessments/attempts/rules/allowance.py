@@ -7,6 +7,7 @@ from datetime import UTC, datetime
 
 from django.db.models import Q
 
+from assessments.bookings.models import Booking
 from assessments.catalog.models import Offering
 from assessments.entitlements.models import Entitlement
 
@@ -31,16 +32,22 @@ class Allowance:
 
 
 def allowance(
-    offering: Offering, entitlements: Iterable[Entitlement], attempts: Sequence[Attempt], at: datetime
+    offering: Offering,
+    entitlements: Iterable[Entitlement],
+    attempts: Sequence[Attempt],
+    at: datetime,
+    bookings: Iterable[Booking] = (),
 ) -> Allowance:
     """Each attempt at a paid test is charged to one entitlement, so an expired purchase takes its own
     attempts with it. The one that ends first is spent first. At a free test, an entitlement can
-    only add to what everyone has.
+    only add to what everyone has. A missed date can be charged like an attempt.
     """
     valid = sorted((e for e in entitlements if e.is_valid(at)), key=lambda e: (e.valid_until or NEVER, e.pk))
     begun = [attempt for attempt in attempts if attempt.has_begun]
     spent = Counter(attempt.entitlement_id for attempt in begun if not attempt.returned_at)
-    payer = None
+    missed = [booking.entitlement_id for booking in bookings if booking.costs_attempt]
+    spent.update(missed)
+    used, payer = len(begun) + len(missed), None
     if offering.is_paid:
         rooms = {e: max(0, _attempts_of(e, offering) - spent[e.pk]) for e in valid}
         left, payer = sum(rooms.values()), next((e for e in valid if rooms[e]), None)
@@ -51,8 +58,8 @@ def allowance(
     given = owed and offering.schedule.assessment.extra_time(owed)
     return Allowance(
         left=left,
-        used=len(begun),
-        returned=len(begun) - spent.total(),
+        used=used,
+        returned=used - spent.total(),
         is_entitled=bool(valid) or not offering.is_paid,
         entitlement=payer,
         extra_minutes=given,
@@ -74,10 +81,14 @@ def entitlements_to(offering: Offering, user_id: int) -> list[Entitlement]:
     return list(Entitlement.objects.filter(covering(offering), user_id=user_id))
 
 
+def missed_dates(attempt: Attempt) -> Iterable[Booking]:
+    return Booking.objects.filter(user=attempt.user_id, offering=attempt.offering_id, costs_attempt=True)
+
+
 def allowance_for(attempt: Attempt, at: datetime) -> Allowance:
     """The allowance from which this attempt would be paid."""
     others = Attempt.objects.filter(user_id=attempt.user_id, offering=attempt.offering).exclude(pk=attempt.pk)
     entitlements = entitlements_to(attempt.offering, attempt.user_id)
     if attempt.is_found:  # Buying a test afterwards does not make up for sitting it without.
         entitlements = [e for e in entitlements if e.created_at.replace(microsecond=0) <= at]
-    return allowance(attempt.offering, entitlements, list(others), at)
+    return allowance(attempt.offering, entitlements, list(others), at, missed_dates(attempt))

@@ -10,6 +10,7 @@ class Bar(StrEnum):
     OPENS = auto()  # Its window, or their access, has yet to begin.
     ENTITLEMENT = auto()  # They have no valid entitlement.
     SPENT = auto()  # They have no attempt left.
+    BOOKING = auto()  # They have no place on a date.
     DETAILS = auto()  # Mettl needs a detail that we do not know.
     ADDRESS = auto()  # Their address is another account's seat.
     REVIEW = auto()  # Their last attempt awaits a decision.

@@ -47,8 +47,9 @@ def drift_of(attempt: Attempt, where: Standing) -> Drift | None:
         return None
     user, offering, session = where.user, where.offering, attempt.session
     given, wanted = session and session.exam.rules, Rules.of(offering) if offering.proctoring else None
+    has_lost_date = bool(where.run.cancelled_at) or where.lacks_place_on(where.run)
     changes = {
-        Drift.RUN: attempt.seat.schedule_id != where.run.schedule_id or bool(where.run.cancelled_at),
+        Drift.RUN: attempt.seat.schedule_id != where.run.schedule_id or has_lost_date,
         Drift.PROCTORING: (given and given.for_students) != (wanted and wanted.for_students),
         Drift.REVIEW: given != wanted,
         Drift.LOST: attempt.problem_code == LOST,

@@ -11,6 +11,7 @@ from django.db.models import Q
 from django.utils import timezone
 from django.utils.translation import gettext as _
 
+from assessments.bookings.models import IN_LINE, Booking, Status
 from assessments.catalog.models import Offering, Run
 from assessments.catalog.refusals import Refusal
 from assessments.catalog.wording import when
@@ -22,7 +23,7 @@ from .allowance import Allowance, allowance, entitlements_to
 from .bars import Bar
 from .obstacles import advice_on
 from .resuming import awaits_vendors, has_lost_session, has_sessions_left, is_dismissed
-from .runs import last_sitting_on, run_for, run_of
+from .runs import booked_run, last_sitting_on, run_for, run_of
 from .visibility import counting_result
 
 if TYPE_CHECKING:
@@ -45,9 +46,17 @@ class Standing:
     offering: Offering
     now: datetime = field(default_factory=timezone.now)
 
-    def knowing(self, entitlements: list[Entitlement], attempts: list[Attempt], is_verified: bool) -> Self:
+    def knowing(
+        self,
+        entitlements: list[Entitlement],
+        attempts: list[Attempt],
+        is_verified: bool,
+        bookings: list[Booking] | None = None,
+    ) -> Self:
         """For a list, which reads the facts of many at once."""
         self.entitlements, self.attempts, self.is_verified = entitlements, attempts, is_verified
+        if bookings is not None:
+            self.bookings = bookings
         return self
 
     @cached_property
@@ -59,16 +68,45 @@ class Standing:
         return list(self.offering.attempts.filter(user=self.user).select_related("seat"))
 
     @cached_property
+    def bookings(self) -> list[Booking]:
+        return list(self.offering.bookings.filter(user=self.user).loaded())
+
+    @property
+    def booking(self) -> Booking | None:
+        return next((booking for booking in self.bookings if booking.state == Status.BOOKED), None)
+
+    @property
+    def offer(self) -> Booking | None:
+        """A place from the waiting list, which they have yet to take."""
+        return next((booking for booking in self.bookings if booking.is_on_offer(self.now)), None)
+
+    @property
+    def is_in_line(self) -> bool:
+        return any(booking.state in IN_LINE for booking in self.bookings)
+
+    @cached_property
     def is_verified(self) -> bool:
         return self.user.is_verified
 
     @cached_property
     def allowance(self) -> Allowance:
-        return allowance(self.offering, self.entitlements, self.attempts, self.now)
+        return self.allowance_at(self.now)
+
+    def allowance_at(self, moment: datetime) -> Allowance:
+        return allowance(self.offering, self.entitlements, self.attempts, moment, self.bookings)
+
+    @cached_property
+    def booked_run(self) -> Run | None:
+        return booked_run(self.offering, self.bookings, self.attempts, self.now)
+
+    def lacks_place_on(self, run: Run) -> bool:
+        return run.needs_booking and run != self.booked_run
 
     @cached_property
     def run(self) -> Run:
         """The one that they are sitting, or would sit next."""
+        if self.booked_run and not (self.live and self.live.has_begun):
+            return self.booked_run
         return run_for(self.offering, self.attempts, self.now)
 
     @property
@@ -161,6 +199,8 @@ class Standing:
             return self._lack_of_entitlement()
         if not self.allowance.left:
             return Barred(Bar.SPENT, _("You have used all your attempts."))
+        if self.lacks_place_on(run):
+            return Barred(Bar.BOOKING, _("Choose a date for this test first."))
         if span and self.now < span.opens and not early:
             return Barred(Bar.OPENS, _("Opens on %s.") % when(span.opens))
         return None
@@ -220,13 +260,16 @@ def standings(user: "User") -> list[Standing]:
             entitlements[offering_id].append(entitlement)
 
     offerings = Offering.objects.filter(Q(is_published=True) | Q(pk__in=list(attempts)))
+    bookings = defaultdict(list)
+    for booking in user.bookings.loaded():
+        bookings[booking.offering_id].append(booking)
     is_verified, now = user.is_verified, timezone.now()
     found = []
     for offering in offerings.with_runs():
         for attempt in attempts[offering.pk]:
             attempt.offering = offering
         if offering.is_offered or attempts[offering.pk]:
-            facts = entitlements[offering.pk], attempts[offering.pk], is_verified
+            facts = entitlements[offering.pk], attempts[offering.pk], is_verified, bookings[offering.pk]
             found.append(Standing(user, offering, now).knowing(*facts))
     return found
 

@@ -13,6 +13,7 @@ ADVICE = {
     Bar.CLOSED: "The test's window has closed. Extend it, under Schedules.",
     Bar.ENTITLEMENT: "Their access has ended, or was revoked. Extend or restore it, under Entitlements.",
     Bar.SPENT: "They still have no attempt left. Grant one, under Entitlements.",
+    Bar.BOOKING: "They have no date. They can book one, or you can assign one or a make-up, under Bookings.",
     Bar.REVIEW: "An attempt of theirs is held, or awaits a review. Decide on it first.",
     Bar.STORING: "Their last marks or PDF are not stored. Wait, or allow a retake without the PDF.",
     Bar.HELD: f"The attempt is held. Lift the hold, and they can go on with it. {_MUST_END}",

@@ -1,8 +1,9 @@
-"""Which of a test's runs a student sits, where no booking says so."""
+"""Which of a test's runs a student sits."""
 
 from collections.abc import Sequence
 from datetime import UTC, datetime
 
+from assessments.bookings.models import Booking, Status
 from assessments.catalog.models import Offering, Run
 
 from ..models import Attempt
@@ -10,8 +11,21 @@ from ..models import Attempt
 ALWAYS = datetime.min.replace(tzinfo=UTC)
 
 
+def booked_run(
+    offering: Offering, bookings: Sequence[Booking], attempts: Sequence[Attempt], now: datetime
+) -> Run | None:
+    """The one on which they have a place. A place that they have used serves a retake while it is open."""
+    if not bookings:  # Whoever was registered before the test needed booking keeps their date.
+        live = next((attempt for attempt in attempts if attempt.is_live), None)
+        return run_of(live, offering) if live and offering.needs_booking else None
+    runs = {run.pk: run for run in offering.all_runs}
+    used = [runs[b.run_id] for b in bookings if b.state == Status.ATTENDED and runs[b.run_id].is_open(now)]
+    still_open = next((run for run in reversed(used) if run.needs_booking), None)
+    return next((runs[b.run_id] for b in bookings if b.state == Status.BOOKED), still_open)
+
+
 def run_for(offering: Offering, attempts: Sequence[Attempt], now: datetime) -> Run:
-    """That of their live attempt while it will do, or else the first open one that deletes no report."""
+    """Without a booking: their live attempt's while it will do, or the first open that deletes no report."""
     runs = offering.all_runs
     if len(runs) == 1:
         return runs[0]

@@ -5,7 +5,7 @@ from datetime import datetime
 from django.contrib.auth import get_user_model
 from django.utils import timezone
 
-from ..acts import holds
+from ..acts import booking, holds
 from ..models import Attempt, Hold
 from ..rules.allowance import allowance_for
 from ..rules.cadence import IDLE
@@ -17,6 +17,7 @@ def charge(attempt: Attempt) -> None:
     began = attempt.started_at or timezone.now()
     if not attempt.is_found:
         began = max(began, attempt.launched_at or attempt.created_at)  # Mettl's clock may be behind ours.
+    had_place = booking.attend(attempt)
     allowance = allowance_for(attempt, began)
     attempt.entitlement = allowance.entitlement
     if doubt := _doubt_about_address(attempt, began):
@@ -30,6 +31,8 @@ def charge(attempt: Attempt) -> None:
         attempt.session = None
     if allowance.entitlement and allowance.entitlement.revoked_at:
         holds.place(attempt, Hold.REVOKED)
+    if not had_place:
+        holds.place(attempt, Hold.UNBOOKED)
 
 
 def _doubt_about_address(attempt: Attempt, began: datetime) -> Hold | None:

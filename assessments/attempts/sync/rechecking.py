@@ -1,6 +1,5 @@
 """Checking the attempts that have not begun, after a change to a student or to a schedule's test."""
 
-from collections import defaultdict
 from collections.abc import Iterator
 from datetime import datetime
 from itertools import islice
@@ -8,10 +7,10 @@ from itertools import islice
 from django.db.models import Prefetch, QuerySet
 from django.utils import timezone
 
+from assessments.bookings import work as bookings_work
 from assessments.catalog import work as catalog_work
 from assessments.catalog.mirror import note_missing
 from assessments.catalog.models import Offering, Run, Schedule
-from assessments.entitlements.models import Entitlement
 from assessments.proctoring import work as proctoring_work
 from integrations.mettl import Missing
 from integrations.outbox.models import Job
@@ -21,10 +20,10 @@ from ..acts.access import reconcile
 from ..acts.renewing import renew
 from ..acts.transitions import changing, loaded
 from ..models import Attempt
-from ..rules.allowance import covering
 from ..rules.cadence import IDLE, has_closed
 from ..rules.drift import WAITING, drift_of, was_just_opened
 from ..rules.eligibility import Standing
+from ..rules.standings import standings_at
 from .fetching import ask
 from .observing import observe
 
@@ -35,6 +34,8 @@ BATCH = 500
 def recheck_schedule(job: Job) -> None:
     """Reading takes a few queries for each batch. Only those who have drifted are locked."""
     schedule = Schedule.objects.select_related("assessment").filter(pk=job.key).first()
+    if run := Run.objects.filter(schedule=schedule).select_related("offering").first():
+        bookings_work.follow(run)
     if schedule is None or has_closed(schedule):
         return
     waiting = Attempt.objects.filter(seat__schedule=schedule, state__in=WAITING)
@@ -51,15 +52,9 @@ def _drifted(schedule: Schedule, waiting: QuerySet[Attempt]) -> Iterator[Attempt
     tests = Prefetch("offering", Offering.objects.with_runs())
     if not (attempts := list(related.prefetch_related(tests))):
         return
-    offering, students = attempts[0].offering, [attempt.user_id for attempt in attempts]
-    held, made = defaultdict(list), defaultdict(list)
-    for entitlement in Entitlement.objects.filter(covering(offering), user__in=students):
-        held[entitlement.user_id].append(entitlement)
-    for attempt in offering.attempts.filter(user__in=students).select_related("seat"):
-        made[attempt.user_id].append(attempt)
-    for attempt in attempts:
+    standings = standings_at(attempts[0].offering, [attempt.user for attempt in attempts])
+    for attempt, where in zip(attempts, standings, strict=True):
         attempt.seat.schedule, user = schedule, attempt.user
-        where = Standing(user, offering).knowing(held[user.pk], made[user.pk], is_verified=True)
         if not user.is_active or drift_of(attempt, where):
             yield attempt
 
@@ -67,6 +62,8 @@ def _drifted(schedule: Schedule, waiting: QuerySet[Attempt]) -> Iterator[Attempt
 @catalog_work.RUN_SAVED.handler
 def follow_run(job: Job) -> None:
     run = Run.objects.select_related("offering").get(pk=job.key)
+    for sibling in run.offering.all_runs:  # A second date makes the first one need booking too.
+        bookings_work.follow(sibling)
     work.RELEASE.owe(run.offering_id)
     work.SWEEP.owe(run.schedule_id)
     if run.offering.proctoring:

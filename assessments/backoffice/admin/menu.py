@@ -18,7 +18,7 @@ JOBS = {
         "entitlements.voucherbatch",
         "entitlements.refund",
     ],
-    "Run exams": ["backoffice.review:live_board", "backoffice.review"],
+    "Run exams": ["backoffice.review:live_board", "backoffice.review", "bookings.booking"],
     "Handle results": ["attempts.attempt", "certificates.certificate", "attempts.attempt:export"],
     "Set up tests": ["catalog.offering", "catalog.assessment", "catalog.schedule"],
     "Manage sign-in": [

@@ -7,6 +7,7 @@ from django.db import transaction
 from django.utils import timezone
 
 from assessments.attempts import work as attempts_work
+from assessments.attempts.acts.booking import follow_access
 from assessments.attempts.acts.transitions import cancel, loaded, lock_students
 from assessments.attempts.models import NOT_BEGUN
 from assessments.attempts.sync.reports import delete_reports
@@ -39,6 +40,7 @@ def confirm(erasure: Erasure, by: "User") -> None:
     lock_students([user.pk])
     user.is_active = False
     user.save(update_fields=["is_active"])
+    follow_access([user.pk], by)
     for attempt in loaded().filter(user=user, state__in=NOT_BEGUN):
         cancel(attempt, "Cancelled for an erasure.", by=by)
     erasure.confirmed_at, erasure.confirmed_by = timezone.now(), by

@@ -16,6 +16,8 @@ from assessments.proctoring.models import Incident
 if TYPE_CHECKING:
     from portal.accounts.models import User
 
+BOOKING_FIELDS = "state opens_at closes_at created_at changed_at offered_until ending note costs_attempt"
+
 
 def _pick(row: object, names: str) -> dict[str, Any]:
     return {name: getattr(row, name) for name in names.split()}
@@ -46,6 +48,10 @@ def personal_data(user: "User") -> dict[str, Any]:
         "attempts": [_attempt(attempt) for attempt in loaded().filter(user=user)],
         "certificates": [
             _certificate(one) for one in Certificate.objects.loaded().filter(attempt__user=user)
+        ],
+        "bookings": [
+            {"test": b.offering.title, **_pick(b, BOOKING_FIELDS)}
+            for b in user.bookings.select_related("offering")
         ],
         "reminders": list(user.reminders.values_list("offering__title", flat=True)),
     }

@@ -59,6 +59,10 @@ class Run(models.Model):
         return is_restricted or self.offering.needs_invitations
 
     @property
+    def needs_booking(self) -> bool:
+        return self.is_private or self.offering.needs_booking
+
+    @property
     def is_exposed(self) -> bool:
         return self.needs_invitations and not self.schedule.by_invitation
 

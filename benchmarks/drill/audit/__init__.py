@@ -1,7 +1,7 @@
 """Comparing the portal with the sandbox's own records. Each check yields a line for each thing wrong."""
 
 from ..running import Day
-from . import events, mail, progress, results
+from . import bookings, events, mail, progress, results
 from .evidence import Evidence
 
 CHECKS = {
@@ -9,6 +9,7 @@ CHECKS = {
     "Every result and PDF matches": results.match,
     "No attempt is spent twice": results.spent_once,
     "No held result is shown": results.held_are_hidden,
+    "Every place is as its student was told": bookings.places_are_right,
     "No mail is lost": mail.delivered,
     "Nothing is stuck": progress.nothing_is_stuck,
     f"Interrupted work resumes within {progress.RESUME_SECONDS} s": progress.work_resumed,

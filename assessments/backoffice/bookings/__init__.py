@@ -1,0 +1,1 @@
+"""Staff's dealings with people's places: assigning, moving, cancelling, and make-ups."""
