@@ -31,7 +31,7 @@ def follow(old: Entitlement, new: Entitlement) -> None:
             note(order, "Its access was moved to another account.")
 
 
-def forget(user: "User") -> None:
+def forget_buyer(user: "User") -> None:
     """Keep the money and what was sold, and nothing that is about the person."""
     for order in user.orders.order_by("pk"):
         buying.cancel(order, "Cancelled for an erasure.")

@@ -17,6 +17,7 @@ from assessments.catalog.models import Offering
 from assessments.certificates.models import Certificate
 from assessments.certificates.printability import missing_letters
 from assessments.entitlements.models import Refund
+from assessments.orders.models import Order
 from integrations.inbox.models import Event
 from integrations.mettl.statuses import Obstacle
 from integrations.outbox import tallies
@@ -66,6 +67,7 @@ def _items() -> Iterator[Item]:
         yield _counted(Attempt.objects.filter(condition), text, f"?trouble={name}")
     for name, (text, condition) in certificates_admin.TROUBLES.items():
         yield _counted(Certificate.objects.filter(condition), text, f"?trouble={name}")
+    yield _counted(Order.objects.filter(needs_staff=True), "Orders that need a look", "?trouble=open")
     yield _counted(Refund.objects.filter(is_early=True), "Refunds of unknown orders", "?is_early__exact=1")
     yield _counted(Erasure.objects.filter(confirmed_at=None), "Requests for erasure")
     yield _counted(Event.objects.filter(tries__gt=0), "Failed events", "?status=failed")

@@ -13,6 +13,7 @@ from assessments.attempts.models import NOT_BEGUN
 from assessments.attempts.sync.reports import delete_reports
 from assessments.catalog.models import Schedule
 from assessments.catalog.refusals import Refusal
+from assessments.orders.accounts import forget_buyer
 from assessments.proctoring.models import Incident
 from integrations import examunit
 from integrations.inbox.models import Event, Source
@@ -75,6 +76,7 @@ def erase(job: Job) -> None:
         if uploads.mentions(roster, addresses):
             uploads.drop_files(roster)
     erase_sign_ins(user)
+    forget_buyer(user)
     with transaction.atomic():
         lock_students([user.pk])
         Event.objects.filter(source=Source.EXAMUNIT, subject__in=map(str, candidates)).delete()
