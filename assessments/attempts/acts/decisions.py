@@ -134,6 +134,8 @@ def give_back(attempt: Attempt, reason: str, by: "User") -> None:
         attempt.returned_at = timezone.now()
         attempt.save(update_fields=["returned_at"])
         note(attempt, f"Given back: {reason}", by)
+        if attempt.was_released:  # Another result may now count in its place.
+            work.ANNOUNCE.owe(attempt.uuid)
 
 
 def waive_pdf(attempt: Attempt, by: "User") -> None:

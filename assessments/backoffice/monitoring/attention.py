@@ -4,6 +4,7 @@ from collections.abc import Callable, Iterator
 from datetime import timedelta
 from typing import Any, NamedTuple
 
+from django.apps import apps
 from django.conf import settings
 from django.db.models import Q, QuerySet
 from django.urls import reverse
@@ -71,6 +72,8 @@ def _items() -> Iterator[Item]:
     yield _counted(Refund.objects.filter(is_early=True), "Refunds of unknown orders", "?is_early__exact=1")
     yield _counted(Erasure.objects.filter(confirmed_at=None), "Requests for erasure")
     yield _counted(Event.objects.filter(tries__gt=0), "Failed events", "?status=failed")
+    undelivered = apps.get_model("api.Delivery").objects.filter(state="failed")  # `api` lies above us.
+    yield _counted(undelivered, "Webhooks that we gave up sending", "?state__exact=failed")
     yield _counted(Job.objects.filter(FAILING), "Work that keeps failing", "?status=failing")
     yield from (_link(Offering, problem) for problem in offering_problems(warnings_of))
     unsent = MAIL.jobs().filter(FAILING)

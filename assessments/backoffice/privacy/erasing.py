@@ -81,5 +81,6 @@ def erase(job: Job) -> None:
         lock_students([user.pk])
         Event.objects.filter(source=Source.EXAMUNIT, subject__in=map(str, candidates)).delete()
         Incident.objects.filter(candidate_id__in=candidates).delete()
+        attempts_work.ANNOUNCE.owe_all(user.attempts.filter(was_released=True).values_list("uuid", flat=True))
         erase_rows(user)
         Erasure.objects.filter(pk=erasure.pk).update(done_at=timezone.now())
