@@ -1,6 +1,7 @@
-"""Mettl's instructions and descriptions are HTML written by other people."""
+"""Instructions and descriptions are HTML written by other people."""
 
 import re
+from html import unescape
 
 import nh3
 from django.utils.html import linebreaks
@@ -16,3 +17,11 @@ def sanitise(html: str) -> SafeString:
     clean = nh3.clean(html, tags=_TAGS, attributes={"a": {"href"}}, url_schemes={"http", "https", "mailto"})
     is_plain_text = clean.strip() and "<" not in clean
     return mark_safe(linebreaks(clean) if is_plain_text else clean.strip())
+
+
+def first_paragraph(html: str) -> str:
+    """As plain text. A heading is passed over."""
+    body = re.sub(r"<h3>.*?</h3>", "", sanitise(html), flags=re.DOTALL)
+    blocks = re.split(r"</?(?:p|div|ul|ol|li|table|td|th|blockquote|pre)>", body.replace("<br>", " "))
+    texts = (" ".join(unescape(nh3.clean(block, tags=set())).split()) for block in blocks)
+    return next(filter(None, texts), "")

@@ -64,6 +64,7 @@ def store_assessment(assessment: mettl.Assessment) -> Assessment:
 
 
 def store_schedule(assessment_id: int, schedule: mettl.Schedule, read_at: datetime) -> Schedule:
+    window = Schedule(settings=schedule.settings()).window
     fields = {
         "assessment_id": assessment_id,
         "name": schedule.name,
@@ -71,6 +72,7 @@ def store_schedule(assessment_id: int, schedule: mettl.Schedule, read_at: dateti
         "is_deleted": False,
         "by_invitation": schedule.access.type == mettl.BY_INVITATION,
         "settings": schedule.settings(),
+        "closes_at": window.whole.closes if window else None,
         "read_at": read_at,
     }
     stored, _ = Schedule.objects.get_or_create(access_key=schedule.access_key, defaults=fields)

@@ -5,10 +5,12 @@ from django.conf import settings
 from django.core.validators import MaxValueValidator, MinValueValidator
 from django.db import models, transaction
 from django.db.models import Q
+from django.urls import reverse
 from django.utils import timezone
 from simple_history.models import HistoricalRecords
 
-from assessments.catalog.models import Offering
+from assessments.catalog.models import Offering, Visibility
+from assessments.catalog.models.listed import Described, visibility_field
 
 from .work import announce
 
@@ -16,12 +18,13 @@ MAX_ATTEMPTS = 1000
 MAX_EXTRA_MINUTES = 1440
 
 
-class Plan(models.Model):
+class Plan(Described):
     """A named set of tests."""
 
     title = models.CharField(max_length=200)
     slug = models.SlugField(unique=True, max_length=80)
     offerings = models.ManyToManyField(Offering, related_name="plans", verbose_name="tests")
+    visibility = visibility_field(Visibility.ENTITLED)
 
     history = HistoricalRecords(m2m_fields=[offerings])
 
@@ -30,6 +33,9 @@ class Plan(models.Model):
 
     def __str__(self) -> str:
         return self.title
+
+    def get_absolute_url(self) -> str:
+        return reverse("plan", args=[self.slug])
 
 
 def included_in(target: Offering | Plan) -> dict[str, int]:
@@ -202,3 +208,7 @@ class Voucher(models.Model):
 
     def __str__(self) -> str:
         return "-".join(self.code[start : start + 4] for start in range(0, len(self.code), 4))
+
+    def get_absolute_url(self) -> str:
+        """The page that redeems it, with the code filled in."""
+        return reverse("redeem", query={"code": str(self)})

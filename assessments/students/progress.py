@@ -144,6 +144,6 @@ def next_step(standing: Standing) -> Progress:
         Bar.OPENS: _("Not open yet"),
         Bar.BOOKING: _("Choose a date"),
         Bar.CLOSED: _("Closed"),
-        Bar.ENTITLEMENT: _("Needs an entitlement"),
+        Bar.ENTITLEMENT: _("No access"),
     }
     return Progress(refusal.code, headings.get(refusal.code, _("Not available")), str(refusal))

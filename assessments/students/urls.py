@@ -1,9 +1,11 @@
 from django.urls import path
 
-from .views import attempts, bookings, certificates, offerings, results
+from .views import attempts, bookings, catalog, certificates, offerings, results
 
 urlpatterns = [
     path("", offerings.home, name="home"),
+    path("catalog/", catalog.catalog, name="catalog"),
+    path("plans/<slug:slug>/", catalog.plan, name="plan"),
     path("redeem/", offerings.redeem, name="redeem"),
     path("tests/<slug:slug>/", offerings.test, name="test"),
     path("tests/<slug:slug>/start/", offerings.start, name="start"),

@@ -66,10 +66,10 @@ def test_a_revocation_withdraws_the_invitation_and_history_says_who_and_why(worl
 
 
 def test_the_admin_sees_what_a_student_may_take_in_the_students_words(world):
-    world.offer(paid=True)
-    asha, words = world.student(), "You need an entitlement to take this test."
+    test = world.offer(paid=True)
+    asha, words = world.student(), "You do not have access to this test yet."
 
-    assert words in asha.read()
+    assert words in asha.read(test)
     assert words in world.admin().read(f"/admin/accounts/user/{asha.user.pk}/change/")
 
 

@@ -95,3 +95,19 @@ def test_one_code_can_be_cancelled_and_what_it_granted_stays(world):
     assert "This code was cancelled" in redeem(ben, leaked)
     assert "You now have access" in redeem(ben, other)
     assert "Ready to start" in asha.read()
+
+
+def test_a_voucher_is_a_link_that_is_spent_only_by_pressing_redeem(world, client, settings):
+    code, asha = codes(world)[0], world.student()
+    download = world.admin().get(f"{BATCHES}{VoucherBatch.objects.get().pk}/codes/").getvalue()
+    link = next(csv.DictReader(download.decode("utf-8-sig").splitlines()))["link"]
+    assert link == f"{settings.BASE_URL}/redeem/?code={code}"
+
+    strangers = client.get(link).content.decode()
+    assert f"/accounts/signup/?next=%2Fredeem%2F%3Fcode%3D{code}" in strangers
+    assert "Valuation" not in strangers
+    client.post(link, {"code": code})
+    assert f'value="{code}"' in asha.get(link).content.decode()
+    assert Voucher.objects.filter(uses_left=1).count() == 3
+
+    assert "Next for you Valuation" in text_of(asha.post(link, {"code": code}, follow=True))

@@ -40,7 +40,7 @@ def test_an_address_verified_during_its_grant_gets_the_entitlement(world, way):
     days_pass(world)
 
     assert fresh(asha).is_verified
-    assert "Needs an entitlement" not in Person(asha).read()
+    assert "Ready to start" in Person(asha).read()
 
 
 def test_an_admins_edit_does_not_undo_a_refund(world):

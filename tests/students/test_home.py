@@ -1,3 +1,4 @@
+import re
 from datetime import UTC, datetime, timedelta
 
 import pytest
@@ -8,6 +9,7 @@ from django.utils import timezone
 from assessments.attempts.models import Attempt, Result, Seat
 from assessments.catalog.models import Offering, Schedule
 from assessments.entitlements.models import Plan
+from tests.students.test_catalog import copies
 from tests.world import window
 
 
@@ -18,18 +20,78 @@ def test_with_no_tests_it_says_so(world):
 @pytest.mark.parametrize(
     ("offering", "words"),
     [
-        ({}, "Free 30 min Valuation Take it at any time Ready to start Start"),
-        ({"days": (2, 3)}, "Not open yet Opens on"),
-        ({"days": (-3, -2)}, "Closed This test has closed."),
-        (
-            {"paid": True, "purchase_url": "https://shop.example/v"},
-            "You need an entitlement to take this test. Buy",
-        ),
+        ({}, "Next for you Valuation Take it at any time Attempts left: 1 Ready to start Start"),
+        ({"window": (2, 3)}, "Not open yet Opens on"),
+        ({"window": (-3, -2)}, "Out of reach for now Valuation Closed This test has closed."),
     ],
 )
 def test_each_test_has_one_next_step(world, offering, words):
-    world.offer(**{"window": window(*offering["days"])} if "days" in offering else offering)
-    assert words in world.student().read()
+    asha = world.student()
+    world.grant(asha, world.offer(paid=True, **{name: window(*days) for name, days in offering.items()}))
+    assert words in asha.read()
+
+
+def test_a_student_sees_when_their_access_ends_before_it_does(world):
+    test, asha = world.offer(paid=True), world.student()
+    world.grant(asha, test, valid_until=datetime(2030, 6, 14, 18, tzinfo=UTC))
+
+    for page in (asha.read(), asha.read(test), asha.read("/catalog/")):
+        assert "Start by Fri 14 Jun 2030, 18:00 UTC" in page
+        assert "any time" not in page
+
+
+def test_what_needs_them_comes_first_by_its_deadline_then_results_then_the_catalog(world):
+    asha, now = world.student(), timezone.now()
+    world.offer("alien", paid=True)
+    world.offer("bonus")
+    world.sit(asha, world.offer("done"))
+    world.grant(asha, world.offer("endless", paid=True))
+    world.grant(asha, world.offer("friday", paid=True), valid_until=now + timedelta(days=2))
+    world.grant(asha, world.offer("today", paid=True, window=window(-1, 0)))
+    world.begin(asha, world.offer("underway"))
+
+    assert re.findall(r"<h[23][^>]*>(?:<a [^>]*><bdi>)?([^<]+)", asha.get("/").content.decode()) == [
+        *("Next for you", "Underway", "Today", "Friday", "Endless"),
+        *("Your results", "Done"),
+        *("Find a test", "Bonus", "Alien"),
+    ]
+    assert "Bonus 30 min Take it at any time Free Ready to start" in asha.read()
+
+
+def test_of_many_untouched_tests_the_most_pressing_are_shown_and_the_rest_are_a_link_away(world):
+    asha, last = world.student(), world.offer("zulu", paid=True)
+    copies(last, range(14), is_paid=True)
+    plan = Plan.objects.create(slug="all", title="All")
+    plan.offerings.set(Offering.objects.exclude(pk=last.pk))
+    world.grant(asha, plan)
+    world.grant(asha, last, valid_until=timezone.now() + timedelta(days=2))
+
+    page = asha.read()
+
+    assert "Next for you Zulu" in page
+    assert "Test 013" not in page
+    assert "See all your tests" in page
+    assert "Test 013" in asha.read("/catalog/?show=mine&page=2")
+
+
+def test_each_status_names_its_attempt_and_a_failed_last_one_leads_somewhere(world, settings):
+    settings.SUPPORT_EMAIL = "help@example.org"
+    test = world.offer(paid=True, attempts_allowed=2, pass_mark=60, purchase_url="https://shop.example/v")
+    asha = world.student()
+    world.grant(asha, test)
+    world.sit(asha, test, 5)
+    assert "Next for you" in asha.read()
+    assert "Attempts left: 1 Attempt 1 5 / 10 Not passed See your result Try again" in asha.read()
+
+    last = world.begin(asha, test)
+    assert "Attempts left after this one: 0 Attempt 1: 5 / 10 Attempt 2 In progress" in asha.read()
+    world.finish(last, 4)
+
+    assert "Your results Valuation Attempts left: 0 Attempt 1 counts 5 / 10" in asha.read()
+    assert "What you can do next" in asha.read()
+    for page in (asha.read(last), asha.read(test)):
+        assert "You have used all your attempts. Buy this test Redeem a voucher To ask for another" in page
+        assert "Find another test" in page
 
 
 def test_the_step_follows_the_attempt(world):
@@ -101,6 +163,7 @@ def test_a_daily_window_shows_the_right_hours_across_a_clock_change(world):
         "timeZone": "UTC+05:30",
     }
     test, asha = world.offer(window=slots), world.student()
+    world.grant(asha, test)
     asha.cookies["tz"] = "Europe%2FBerlin"
 
     assert "Sat 29 Mar 2031, 03:30–13:30 CET Sun 30 Mar 2031, 04:30–14:30 CEST" in asha.read(test)

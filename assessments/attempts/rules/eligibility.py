@@ -1,6 +1,7 @@
 """The one answer to whether this person may start this test, or enter this attempt, and why not."""
 
 from collections import defaultdict
+from collections.abc import Collection
 from copy import copy
 from dataclasses import dataclass, field
 from datetime import datetime
@@ -213,7 +214,7 @@ class Standing:
             return Barred(Bar.ENTITLEMENT, _("Your access ended on %s.") % when(max(ends)))
         if self.entitlements:
             return Barred(Bar.ENTITLEMENT, _("Your access to this test was withdrawn."))
-        return Barred(Bar.ENTITLEMENT, _("You need an entitlement to take this test."))
+        return Barred(Bar.ENTITLEMENT, _("You do not have access to this test yet."))
 
     def _refusal_to_retake(self) -> Barred | None:
         if not self.finished:
@@ -242,24 +243,33 @@ def is_safely_stored(attempt: Attempt) -> bool:
     return attempt.state == State.GRADED and attempt.result.has_pdf and not attempt.result.pdf_error
 
 
-def standings(user: "User") -> list[Standing]:
+def entitlements_by_test(user: "User", among: Collection[int] | None = None) -> dict[int, list[Entitlement]]:
+    """`entitlements_to` each test, by its id."""
+    owned = list(user.entitlements.all())
+    covered: dict[int | None, list[Any]] = defaultdict(list)
+    links = Plan.offerings.through.objects.filter(plan__in=[e.plan_id for e in owned if e.plan_id])
+    links = links if among is None else links.filter(offering__in=among)
+    for plan_id, offering_id in links.values_list("plan_id", "offering_id"):
+        covered[plan_id].append(offering_id)
+    found = defaultdict(list)
+    for entitlement in owned:
+        today = covered[entitlement.plan_id] or [entitlement.offering_id]
+        for offering_id in {*today, *map(int, entitlement.included)}:
+            found[offering_id].append(entitlement)
+    return found
+
+
+def standings(user: "User", among: Collection[int] | None = None) -> list[Standing]:
     """For each test that is offered, or that this person has an attempt at, in a fixed number of queries."""
-    attempts, entitlements = defaultdict(list), defaultdict(list)
+    attempts = defaultdict(list)
     for attempt in user.attempts.exclude(state=State.CANCELLED).select_related(
         "seat", "result", "session__exam"
     ):
         attempts[attempt.offering_id].append(attempt)
-    owned = list(user.entitlements.all())
-    covered: dict[int | None, list[Any]] = defaultdict(list)
-    links = Plan.offerings.through.objects.filter(plan__in=[e.plan_id for e in owned if e.plan_id])
-    for plan_id, offering_id in links.values_list("plan_id", "offering_id"):
-        covered[plan_id].append(offering_id)
-    for entitlement in owned:
-        today = covered[entitlement.plan_id] or [entitlement.offering_id]
-        for offering_id in {*today, *map(int, entitlement.included)}:
-            entitlements[offering_id].append(entitlement)
+    entitlements = entitlements_by_test(user, among)
 
     offerings = Offering.objects.filter(Q(is_published=True) | Q(pk__in=list(attempts)))
+    offerings = offerings if among is None else offerings.filter(pk__in=among)
     bookings = defaultdict(list)
     for booking in user.bookings.loaded():
         bookings[booking.offering_id].append(booking)

@@ -3,6 +3,7 @@
 from typing import Any
 
 from django import forms
+from django.conf import settings
 from django.contrib import admin
 from django.db.models import Count, QuerySet, Sum
 from django.http import HttpRequest, HttpResponse, HttpResponseBase
@@ -93,8 +94,12 @@ class VoucherBatchAdmin(AuditedAdmin[VoucherBatch]):
     @page("<int:pk>/codes/", "Download the codes")
     def download_codes(self, request: HttpRequest, batch: VoucherBatch) -> HttpResponseBase:
         expiry = timezone.localtime(batch.expires_at).isoformat() if batch.expires_at else ""
-        rows = [(str(v), batch.target.title, v.uses_left, expiry) for v in batch.vouchers.order_by("pk")]
-        return download(slugify(batch.name) or "vouchers", [("code", "for", "uses left", "expires"), *rows])
+        rows = [
+            (str(v), batch.target.title, v.uses_left, expiry, settings.BASE_URL + v.get_absolute_url())
+            for v in batch.vouchers.order_by("pk")
+        ]
+        header = ("code", "for", "uses left", "expires", "link")
+        return download(slugify(batch.name) or "vouchers", [header, *rows])
 
 
 @admin.register(ApiToken)

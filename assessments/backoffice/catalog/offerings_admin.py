@@ -42,12 +42,13 @@ class OfferingForm(forms.ModelForm[Offering]):
 class OfferingAdmin(RejudgingPages, AuditedAdmin[Offering]):
     form = OfferingForm
     list_display = ["title", "slug", "access", "proctoring", "is_published", "problems"]
-    list_filter = ["is_published", "is_paid", "proctoring"]
+    list_filter = ["is_published", "visibility", "is_paid", "proctoring"]
     list_select_related = ["schedule__assessment"]
     search_fields = ["title", "slug"]
     formfield_overrides = {URLField: {"assume_scheme": "https"}}
     fieldsets = [
         (None, {"fields": ["schedule", "slug", "title", "is_published"]}),
+        ("In the catalog", {"fields": ["visibility", "description"]}),
         ("Access", {"fields": ["is_paid", "purchase_url", "may_close"]}),
         ("Attempts", {"fields": ["attempts_allowed", "retake_wait_hours", "counting"]}),
         (

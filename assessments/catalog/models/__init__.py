@@ -1,5 +1,6 @@
+from .listed import Visibility
 from .mirrored import Assessment, Schedule
 from .offering import Offering
 from .run import Run
 
-__all__ = ["Assessment", "Offering", "Run", "Schedule"]
+__all__ = ["Assessment", "Offering", "Run", "Schedule", "Visibility"]

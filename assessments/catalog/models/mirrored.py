@@ -52,6 +52,8 @@ class Schedule(models.Model):
     by_invitation = models.BooleanField(default=False)
     settings = models.JSONField(default=dict, help_text="As last read from Mettl.")
     read_at = models.DateTimeField("last read", default=timezone.now)
+    #: The end of its window as last read, for queries.
+    closes_at = models.DateTimeField(null=True, editable=False)
     # Mettl's replies lack what follows, and an edit may lose it, so it is kept here.
     grade_recipients = models.JSONField(null=True, blank=True)
     callbacks_digest = models.CharField(max_length=64, blank=True)

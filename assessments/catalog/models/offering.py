@@ -8,6 +8,7 @@ from django.db import models, transaction
 from django.urls import reverse
 from simple_history.models import HistoricalRecords
 
+from .listed import Described, Visibility, visibility_field
 from .mirrored import Schedule
 from .run import Run
 
@@ -25,7 +26,7 @@ class Offerings(models.QuerySet["Offering"]):
         return made
 
 
-class Offering(models.Model):
+class Offering(Described):
     """An assessment as published to students, who see it called a test. `schedule` is its first run's."""
 
     class Counting(models.TextChoices):
@@ -46,6 +47,7 @@ class Offering(models.Model):
     slug = models.SlugField(unique=True, max_length=80, help_text="The test's name in addresses and rosters.")
     title = models.CharField(max_length=200, blank=True, help_text="Empty means the assessment's name.")
     is_published = models.BooleanField("published", default=True)
+    visibility = visibility_field(Visibility.SIGNED_IN)
     is_paid = models.BooleanField("paid", default=False, help_text="A paid test needs an entitlement.")
     purchase_url = models.URLField("purchase link", max_length=500, blank=True)
     pass_mark = models.DecimalField(

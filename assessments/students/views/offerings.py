@@ -1,16 +1,19 @@
+from typing import Any
+
 from allauth.core import ratelimit
 from django.contrib import messages
 from django.http import Http404, HttpResponse
 from django.shortcuts import redirect, render
+from django.utils import timezone
 from django.utils.translation import gettext as _
+from django.views.decorators.cache import never_cache
 from django.views.decorators.http import require_POST, require_safe
 
 from assessments.attempts.acts import starting
 from assessments.attempts.models import Reminder, State
-from assessments.attempts.rules import details
-from assessments.attempts.rules.bars import Bar
+from assessments.attempts.rules import details, listing
 from assessments.attempts.rules.drift import drift_of, was_just_opened
-from assessments.attempts.rules.eligibility import Barred, Standing, can_start_afresh, standings
+from assessments.attempts.rules.eligibility import Barred, Standing, can_start_afresh
 from assessments.catalog.models import Offering
 from assessments.catalog.refusals import Refusal
 from assessments.catalog.slugs import with_slug
@@ -18,44 +21,19 @@ from assessments.entitlements import vouchers
 from assessments.notices.reminders import calendar_of
 from assessments.proctoring.rules import Rules
 
+from ..cards import Card, OwnCard
 from ..forms import DetailsForm, VoucherForm
-from ..progress import Step, next_step
-from .requests import StudentRequest, student_page
+from ..overview import overview_of
+from .requests import StudentRequest, not_shown, public_page, seen_offering, student_page, to_present_address
 
 SHOWN_DAYS = 7
-#: What needs the student comes first.
-ORDER = [
-    Step.LAUNCH,
-    Step.PREPARING,
-    Bar.RULES,
-    Step.BLOCKED,
-    Step.START,
-    Bar.OPENS,
-    Step.WITHHELD,
-    Step.BARRED,
-    Step.RESULT,
-    Bar.ENTITLEMENT,
-]
+SHOWN_PLANS = 5
 
 
 @student_page
 @require_safe
 def home(request: StudentRequest) -> HttpResponse:
-    cards = [
-        (where, next_step(where), where.offering.schedule.next_span(where.now))
-        for where in standings(request.user)
-    ]
-    cards.sort(key=lambda card: ORDER.index(card[1].code) if card[1].code in ORDER else len(ORDER))
-    return render(request, "student/home.html", {"cards": cards})
-
-
-def _offering(request: StudentRequest, slug: str) -> Offering:
-    offering = with_slug(Offering.objects.select_related("schedule__assessment"), slug)
-    if offering is None:
-        raise Http404
-    if not offering.is_published and not offering.attempts.filter(user=request.user).exists():
-        raise Http404
-    return offering
+    return render(request, "student/home.html", {"overview": overview_of(request.user)})
 
 
 def _details_form(request: StudentRequest, offering: Offering) -> DetailsForm:
@@ -66,39 +44,55 @@ def _details_form(request: StudentRequest, offering: Offering) -> DetailsForm:
     return DetailsForm(fields, data, known=details.registration_of(user, assessment))
 
 
-@student_page
-@require_safe
+@public_page
 def test(request: StudentRequest, slug: str) -> HttpResponse:
-    offering = _offering(request, slug)
+    if (offering := with_slug(listing.tests_seen_by(request.user).with_runs(), slug)) is None:
+        return not_shown(request)
     if offering.slug != slug:
-        return redirect(request.get_full_path().replace(request.path, offering.get_absolute_url(), 1))
-    return _test_page(request, offering, _details_form(request, offering))
+        return to_present_address(request, offering)
+    if request.user.is_authenticated:
+        return _test_page(request, offering, _details_form(request, offering))
+    return render(request, "student/test.html", _facts(request, Card(offering)))
+
+
+def _facts(request: StudentRequest, card: Card) -> dict[str, Any]:
+    """What a test's page says to anyone."""
+    offering, now = card.offering, timezone.now()
+    schedule = next(iter(card.runs), offering.first_run).schedule
+    spans = schedule.window.upcoming(now, SHOWN_DAYS + 1) if schedule.window and card.runs else []
+    plans = listing.plans_seen_by(request.user).filter(offerings=offering).select_related("price")
+    return {
+        "card": card,
+        "offering": offering,
+        "assessment": offering.schedule.assessment,
+        "schedule": schedule,
+        "rules": Rules.of(offering) if offering.proctoring else None,
+        "spans": spans[:SHOWN_DAYS],
+        "has_more_spans": len(spans) > SHOWN_DAYS,
+        "is_early": bool(spans) and now < spans[0].opens,
+        "plans": plans[:SHOWN_PLANS] if offering.is_paid and not card.is_theirs else [],
+    }
 
 
 def _test_page(request: StudentRequest, offering: Offering, form: DetailsForm) -> HttpResponse:
-    where, window = Standing(request.user, offering), offering.schedule.window
+    where = Standing(request.user, offering)
+    context = _facts(request, OwnCard(offering, where))
+    window = context["schedule"].window
     live = where.live if where.live and where.live.state != State.BLOCKED else None
-    rules = Rules.of(offering) if offering.proctoring else None
     drift, extra_minutes = live and drift_of(live, where), where.on_the_day.allowance.extra_minutes
     if live and (drift is None or was_just_opened(live)):  # Otherwise Continue brings today's rules.
-        rules = live.session.exam.rules if live.session else None
+        context["rules"] = live.session.exam.rules if live.session else None
     may_correct = live is None or (
         not live.has_begun and ("edit" in request.GET or drift or can_start_afresh(live))
     )
-    spans = window.upcoming(where.now, SHOWN_DAYS + 1) if window else []
-    context = {
-        "offering": offering,
-        "assessment": offering.schedule.assessment,
+    context |= {
         "standing": where,
         "live": live,
         "form": form,
+        "may_start": live or not where.refusal,
         "may_correct": may_correct,
-        "rules": rules,
         "extra_minutes": live.extra_minutes if live else extra_minutes,
         "awaits_extra_time": drift and live and live.extra_minutes != extra_minutes,
-        "spans": spans[:SHOWN_DAYS],
-        "has_more_spans": len(spans) > SHOWN_DAYS,
-        "is_early": bool(spans) and where.now < spans[0].opens,
         "can_remind": window and where.now < window.whole.opens and not where.entitlements and not live,
         "has_reminder": offering.reminders.filter(user=request.user).exists(),
     }
@@ -107,7 +101,7 @@ def _test_page(request: StudentRequest, offering: Offering, form: DetailsForm) -
 
 @student_page
 def start(request: StudentRequest, slug: str) -> HttpResponse:
-    offering = _offering(request, slug)
+    offering = seen_offering(request, slug)
     if request.method != "POST":  # Such as after signing in again.
         return redirect(offering)
     form = _details_form(request, offering)
@@ -125,7 +119,7 @@ def start(request: StudentRequest, slug: str) -> HttpResponse:
 @student_page
 @require_safe
 def calendar(request: StudentRequest, slug: str) -> HttpResponse:
-    if (content := calendar_of(_offering(request, slug))) is None:
+    if (content := calendar_of(seen_offering(request, slug))) is None:
         raise Http404
     headers = {"Content-Disposition": f'attachment; filename="{slug}.ics"'}
     return HttpResponse(content, content_type="text/calendar; charset=utf-8", headers=headers)
@@ -134,14 +128,18 @@ def calendar(request: StudentRequest, slug: str) -> HttpResponse:
 @student_page
 @require_POST
 def remind(request: StudentRequest, slug: str) -> HttpResponse:
-    offering = _offering(request, slug)
+    offering = seen_offering(request, slug)
     Reminder.objects.get_or_create(user=request.user, offering=offering)
     return redirect(offering)
 
 
-@student_page
+@never_cache
 def redeem(request: StudentRequest) -> HttpResponse:
-    form, status = VoucherForm(request.POST or None), 200
+    """A link only fills in the code, so a mail scanner spends nothing, and a visitor learns nothing of it."""
+    code = request.GET.get("code", "")
+    if not request.user.is_authenticated:
+        return render(request, "student/redeem.html") if code else not_shown(request)
+    form, status = VoucherForm(request.POST or None, initial={"code": code}), 200
     if form.is_valid():
         try:
             if not ratelimit.consume(request, action="redeem_voucher"):

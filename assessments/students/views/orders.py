@@ -9,10 +9,9 @@ from django.utils import timezone
 from django.utils.translation import gettext as _
 from django.views.decorators.http import require_POST, require_safe
 
-from assessments.catalog.models import Offering
+from assessments.attempts.rules.listing import plans_seen_by, tests_seen_by
 from assessments.catalog.refusals import Refusal
 from assessments.catalog.slugs import with_slug
-from assessments.entitlements.models import Plan
 from assessments.entitlements.targets import Target
 from assessments.orders import buying, offers
 from assessments.orders.models import PAYABLE, Order, State
@@ -26,12 +25,12 @@ REFRESH_SECONDS = {State.PREPARING: 1, State.OPEN: 2, State.PENDING: 30}
 
 @student_page
 def buy_test(request: StudentRequest, slug: str) -> HttpResponse:
-    return _buy(request, with_slug(Offering.objects.filter(is_published=True), slug))
+    return _buy(request, with_slug(tests_seen_by(request.user).filter(is_published=True), slug))
 
 
 @student_page
 def buy_plan(request: StudentRequest, slug: str) -> HttpResponse:
-    return _buy(request, with_slug(Plan.objects.all(), slug))
+    return _buy(request, with_slug(plans_seen_by(request.user), slug))
 
 
 def _buy(request: StudentRequest, target: Target | None) -> HttpResponse:
@@ -49,7 +48,7 @@ def _buy(request: StudentRequest, target: Target | None) -> HttpResponse:
         offer = buying.available_offer(request.user, target)
     except Refusal as refusal:
         messages.error(request, str(refusal))
-        return redirect(target if isinstance(target, Offering) else "home")
+        return redirect(target)
     context = {"order": offer, "held": offers.held_already(request.user, target)}
     return render(request, "student/buy.html", context)
 

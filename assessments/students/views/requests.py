@@ -3,11 +3,17 @@ from typing import TYPE_CHECKING, Any, TypeVar
 from uuid import UUID
 
 from django.contrib.auth.decorators import login_required
-from django.http import HttpRequest
-from django.shortcuts import get_object_or_404
+from django.contrib.auth.views import redirect_to_login
+from django.http import Http404, HttpRequest, HttpResponse
+from django.shortcuts import get_object_or_404, redirect
 from django.views.decorators.cache import never_cache
+from django.views.decorators.http import require_safe
 
 from assessments.attempts.models import Attempt
+from assessments.attempts.rules.listing import tests_seen_by
+from assessments.catalog.models import Offering
+from assessments.catalog.slugs import with_slug
+from assessments.entitlements.targets import Target
 
 if TYPE_CHECKING:
     from portal.accounts.models import User
@@ -22,6 +28,28 @@ class StudentRequest(HttpRequest):
 def student_page(view: V) -> V:
     """Signed in, and never cached: the next person at a shared computer must not see it."""
     return never_cache(login_required(view))
+
+
+def public_page(view: V) -> V:
+    """It needs no account. It is not cached either, as it says more to someone who is signed in."""
+    return never_cache(require_safe(view))
+
+
+def not_shown(request: HttpRequest) -> HttpResponse:
+    """The same answer for what is hidden as for what does not exist."""
+    if request.user.is_authenticated:
+        raise Http404
+    return redirect_to_login(request.get_full_path())
+
+
+def to_present_address(request: HttpRequest, target: Target) -> HttpResponse:
+    return redirect(request.get_full_path().replace(request.path, target.get_absolute_url(), 1))
+
+
+def seen_offering(request: HttpRequest, slug: str) -> Offering:
+    if (offering := with_slug(tests_seen_by(request.user).with_runs(), slug)) is None:
+        raise Http404
+    return offering
 
 
 def own_attempt(request: StudentRequest, uuid: UUID) -> Attempt:

@@ -5,7 +5,7 @@ from django.conf import settings
 from django.core.management import CommandError
 
 from assessments.catalog.mirror import sync_catalog
-from assessments.catalog.models import Offering, Schedule
+from assessments.catalog.models import Offering, Schedule, Visibility
 
 from ...catalog.publishing import publish
 from ...monitoring.attention import warnings_of
@@ -20,6 +20,7 @@ class Command(PortalCommand):
         parser.add_argument("--slug", required=True)
         parser.add_argument("--paid", action=BooleanOptionalAction, help="Students need an entitlement.")
         parser.add_argument("--proctored", action=BooleanOptionalAction, help="Live proctoring by ExamUnit.")
+        parser.add_argument("--public", action=BooleanOptionalAction, help="It is seen without signing in.")
         parser.add_argument("--attempts", type=int, metavar="N")
 
     def handle(self, **options: Any) -> None:
@@ -36,6 +37,12 @@ class Command(PortalCommand):
         if options["proctored"] is not None:
             present = Offering.objects.filter(schedule=schedule).values_list("proctoring", flat=True).first()
             fields["proctoring"] = (present or Offering.Proctoring.LIVE) if options["proctored"] else ""
+        if options["public"]:
+            fields["visibility"] = Visibility.PUBLIC
+        elif options["public"] is False and Offering.objects.filter(
+            schedule=schedule, visibility=Visibility.PUBLIC
+        ):
+            fields["visibility"] = Visibility.SIGNED_IN
         # A flag that is left out changes nothing, so that a careless second run gives no paid test away.
         offering, closed = publish(
             schedule, **{name: value for name, value in fields.items() if value is not None}

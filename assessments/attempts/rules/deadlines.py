@@ -1,0 +1,34 @@
+"""By when a student must begin their next attempt, or lose it."""
+
+from datetime import datetime
+
+from assessments.catalog.models import Run
+
+from .eligibility import Standing
+
+
+def own_run(where: Standing) -> Run | None:
+    """None while they have yet to choose one."""
+    return where.run if where.booked_run or where.live or not where.offering.needs_booking else None
+
+
+def access_ends(where: Standing) -> datetime | None:
+    """The end of the entitlement that would pay for it, even one that has yet to begin."""
+    if payer := where.allowance.entitlement:
+        return payer.valid_until
+    if not where.offering.is_paid:
+        return None
+    coming = [e for e in where.entitlements if e.status == "upcoming"]
+    return min((e.valid_until for e in coming if e.valid_until), default=None)
+
+
+def deadline_of(where: Standing) -> datetime | None:
+    """The end of their access or of their last possible date, whichever comes first."""
+    is_under_way = where.live is not None and where.live.has_begun
+    if is_under_way or (where.finished and not where.allowance.left):
+        return None
+    runs = [own] if (own := own_run(where)) else where.offering.public_runs
+    closings = [run.span.closes for run in runs if run.span]
+    ends = [access_ends(where), max(closings, default=None) if len(closings) == len(runs) else None]
+    first = min(filter(None, ends), default=None)
+    return first if first and where.now < first else None

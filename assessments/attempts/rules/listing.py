@@ -1,0 +1,63 @@
+"""The one answer to who may see a test or a plan, and to what the catalog lists. Each is a query."""
+
+from datetime import datetime
+from typing import TYPE_CHECKING
+
+from django.contrib.auth.models import AnonymousUser
+from django.db.models import Exists, OuterRef, Q, QuerySet
+
+from assessments.catalog.models import Offering, Run, Visibility
+from assessments.entitlements.models import Plan
+
+if TYPE_CHECKING:
+    from assessments.catalog.models.offering import Offerings
+    from portal.accounts.models import User
+
+FOR_THE_SIGNED_IN = Q(visibility__in=[Visibility.PUBLIC, Visibility.SIGNED_IN])
+
+
+def tests_seen_by(user: "User | AnonymousUser") -> "Offerings":
+    """Whoever has an attempt at a test can always see it."""
+    if isinstance(user, AnonymousUser):
+        return Offering.objects.filter(is_published=True, visibility=Visibility.PUBLIC)
+    is_shown = FOR_THE_SIGNED_IN | held_by(user)
+    return Offering.objects.filter(Q(is_published=True) & is_shown | attempted_by(user))
+
+
+def plans_seen_by(user: "User | AnonymousUser") -> QuerySet[Plan]:
+    if isinstance(user, AnonymousUser):
+        return Plan.objects.filter(visibility=Visibility.PUBLIC)
+    held = user.entitlements.filter(revoked_at=None, plan__isnull=False).values("plan")
+    return Plan.objects.filter(FOR_THE_SIGNED_IN | Q(pk__in=held))
+
+
+def held_by(user: "User") -> Q:
+    """The tests to which they were given access that was not revoked. It may have ended."""
+    kept = user.entitlements.filter(revoked_at=None)
+    granted = {int(pk) for included in kept.values_list("included", flat=True) for pk in included}
+    in_a_plan = Plan.offerings.through.objects.filter(plan__in=kept.values("plan")).values("offering")
+    return Q(pk__in=granted) | Q(pk__in=kept.exclude(offering=None).values("offering")) | Q(pk__in=in_a_plan)
+
+
+def attempted_by(user: "User") -> Q:
+    return Q(pk__in=user.attempts.values("offering"))
+
+
+def on_offer(now: datetime) -> Q:
+    """The tests that have a public run which `is_offered`, and which has not closed."""
+    is_open_to_all = Q(capacity=None, offering__is_paid=False, offering__proctoring="")
+    runs = Run.objects.filter(
+        Q(schedule__by_invitation=True) | is_open_to_all,
+        Q(schedule__closes_at=None) | Q(schedule__closes_at__gt=now),
+        offering=OuterRef("pk"),
+        is_private=False,
+        cancelled_at=None,
+        schedule__status__iexact="ACTIVE",
+        schedule__is_deleted=False,
+        schedule__assessment__is_deleted=False,
+    )
+    return Q(Exists(runs), is_published=True)
+
+
+def plans_on_offer(now: datetime) -> Q:
+    return Q(Exists(Offering.objects.filter(on_offer(now), plans=OuterRef("pk"))))

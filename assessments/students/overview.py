@@ -1,0 +1,95 @@
+"""What the home page shows, and in which order. Its cost does not grow with the catalog."""
+
+from dataclasses import dataclass, field
+from datetime import datetime
+from typing import TYPE_CHECKING
+
+from django.db.models import Max
+from django.utils import timezone
+
+from assessments.attempts.models import State
+from assessments.attempts.rules.allowance import NEVER
+from assessments.attempts.rules.bars import Bar
+from assessments.attempts.rules.eligibility import entitlements_by_test, standings
+from assessments.attempts.rules.listing import on_offer, tests_seen_by
+
+from .cards import OwnCard, read_prices
+from .progress import Step
+
+if TYPE_CHECKING:
+    from assessments.catalog.models.offering import Offerings
+    from portal.accounts.models import User
+
+#: Of the tests that they hold and have not touched. The catalog pages through the rest.
+MOST_UNTOUCHED = 12
+MOST_SUGGESTED = 6
+#: What is under way comes before any deadline. After the deadline, this is the order.
+ORDER = [Step.LAUNCH, Step.PREPARING, Bar.RULES, Step.BLOCKED, Bar.BOOKING, Step.START, Bar.OPENS]
+
+
+@dataclass
+class Overview:
+    to_do: list[OwnCard] = field(default_factory=list)
+    results: list[OwnCard] = field(default_factory=list)
+    ended: list[OwnCard] = field(default_factory=list)
+    suggested: list[OwnCard] = field(default_factory=list)
+    has_more: bool = False
+
+    def shelf_for(self, card: OwnCard) -> list[OwnCard]:
+        where = card.standing
+        if where.live or where.booking or where.is_in_line or _awaits_retake(card):
+            return self.to_do
+        if where.finished:
+            return self.results
+        return self.ended if card.is_out_of_reach else self.to_do
+
+
+def overview_of(user: "User") -> Overview:
+    now, seen = timezone.now(), tests_seen_by(user)
+    touched = _touched(user)
+    untouched = _untouched(user, seen.exclude(pk__in=touched), now)
+    own = {*touched, *untouched[:MOST_UNTOUCHED]}
+    others = seen.filter(on_offer(now)).exclude(pk__in=[*touched, *untouched])
+    suggested = list(others.order_by("is_paid", "title", "pk").values_list("pk", flat=True)[:MOST_SUGGESTED])
+
+    overview = Overview(has_more=len(untouched) > MOST_UNTOUCHED)
+    for where in standings(user, among=[*own, *suggested]):
+        card = OwnCard(where.offering, where)
+        (overview.shelf_for(card) if where.offering.pk in own else overview.suggested).append(card)
+    overview.to_do.sort(key=_urgency)
+    overview.results.sort(key=lambda card: card.step.code == Step.RESULT)
+    overview.suggested.sort(key=lambda card: card.offering.is_paid)
+    read_prices(overview.suggested)
+    return overview
+
+
+def _touched(user: "User") -> set[int]:
+    """The tests that they have begun, booked, or asked to be reminded of."""
+    attempts = user.attempts.exclude(state=State.CANCELLED).order_by()
+    others = [rows.order_by().values_list("offering") for rows in (user.bookings.open(), user.reminders)]
+    return set(attempts.values_list("offering", flat=True).union(*others))
+
+
+def _untouched(user: "User", among: "Offerings", now: datetime) -> list[int]:
+    """The tests that they were given: the soonest to end first, and last those that have ended."""
+    held = entitlements_by_test(user)
+    tests = among.filter(pk__in=list(held)).annotate(closes=Max("runs__schedule__closes_at"))
+    ends = {}
+    for pk, closes in tests.order_by("title", "pk").values_list("pk", "closes"):
+        access = (e.revoked_at or e.valid_until or NEVER for e in held[pk])
+        end = min((end for end in access if now < end), default=now)
+        ends[pk] = min(end, closes or NEVER)
+    return sorted(ends, key=lambda pk: (ends[pk] <= now, ends[pk]))
+
+
+def _awaits_retake(card: OwnCard) -> bool:
+    """They have not passed, and have an attempt that was paid for or that will lapse."""
+    is_pressing = card.offering.is_paid or card.deadline is not None
+    return card.has_failed and is_pressing and not card.is_out_of_reach
+
+
+def _urgency(card: OwnCard) -> tuple[bool, datetime, int]:
+    live, code = card.standing.live, card.step.code
+    is_under_way = live is not None and live.has_begun
+    due = offer.offered_until if (offer := card.standing.offer) else card.deadline
+    return not is_under_way, due or NEVER, ORDER.index(code) if code in ORDER else len(ORDER)
