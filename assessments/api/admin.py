@@ -32,7 +32,7 @@ class EndpointAdmin(PortalAdmin[Endpoint]):
 
     def save_model(self, request: HttpRequest, obj: Endpoint, form: Any, change: bool) -> None:
         obj.rests_until = None
-        obj.save(update_fields=[*self.fields, "rests_until"] if change else None)
+        obj.save(update_fields=[*form.fields, "rests_until"] if change else None)
 
     def response_add(self, request: HttpRequest, obj: Endpoint, post_url_continue: str | None = None) -> Any:
         return self._secret_page(request, obj)

@@ -77,7 +77,7 @@ def position(booking: Booking) -> int:
 def lock(*runs: Run) -> None:
     """And read afresh what staff may have changed while we waited."""
     locked = Run.objects.filter(pk__in=[run.pk for run in runs]).order_by("pk").select_for_update(no_key=True)
-    facts = {pk: rest for pk, *rest in locked.values_list("pk", "capacity", "cancelled_at")}
+    facts = {row[0]: row[1:] for row in locked.values_list("pk", "capacity", "cancelled_at")}
     for run in runs:
         run.capacity, run.cancelled_at = facts[run.pk]
 

@@ -56,7 +56,7 @@ def renew_secret(endpoint: Endpoint) -> None:
 @work.DELIVER.handler
 def deliver(job: Job) -> datetime | None:
     """One turn. The job then goes to the back of its lane."""
-    waiting = Delivery.objects.filter(endpoint=job.key, state=State.WAITING)
+    waiting = Delivery.objects.filter(endpoint=int(job.key), state=State.WAITING)
     waiting.filter(owed_at__lt=timezone.now() - PATIENCE, endpoint__failures__gt=0).update(
         state=State.FAILED, due_at=None
     )

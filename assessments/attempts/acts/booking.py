@@ -106,7 +106,8 @@ def wait(user: "User", run: Run) -> Booking:
         places.lock(run)
         if places.places_on(run).left != 0:
             raise Refusal(_("A place has become free on this date, so you can book it."))
-        booking = Booking(user=user, offering=run.offering, run=run, span=run.span)
+        booking = Booking(user=user, offering=run.offering, run=run)
+        booking.span = run.span
         places.enter(booking, Status.WAITING)
         bookings_work.TEND.ensure([run.pk])
         return booking

@@ -47,7 +47,8 @@ def _adopt(run: Run) -> None:
         with standing_still(attempt.user, run.offering) as where:
             if where.live == attempt and not where.bookings:
                 places.lock(run)
-                booking = Booking(user=attempt.user, offering=run.offering, run=run, span=run.span)
+                booking = Booking(user=attempt.user, offering=run.offering, run=run)
+                booking.span = run.span
                 places.hold(
                     booking, Status.ATTENDED if where.live.has_begun else Status.BOOKED, is_extra=True
                 )

@@ -37,10 +37,10 @@ class BookingAdmin(ReadOnlyAdmin[Booking]):
     address_field = "user__email"
     ordering = ["-pk"]
     actions = ["move", "cancel", "excuse", "give_make_up"]
-    fields = readonly_fields = [
+    fields = readonly_fields = (
         *("user", "offering", "date", "state", "offered_until", "ending", "note", "costs_attempt"),
         *("created_at", "changed_at", "changed_by"),
-    ]
+    )
 
     @admin.display(ordering="opens_at")
     def date(self, booking: Booking) -> str:
@@ -149,7 +149,7 @@ class BookingAdmin(ReadOnlyAdmin[Booking]):
         if len(addresses) > make_ups.MAX_STUDENTS:
             messages.warning(request, f"A make-up is for up to {make_ups.MAX_STUDENTS}. Add a date instead.")
         elif offering := self._their_test(request, rows):
-            query = urlencode({"students": "\n".join(addresses), "test": offering.pk})
+            query = urlencode({"students": "\n".join(addresses), "test": str(offering.pk)})
             return HttpResponseRedirect(f"{self.url('make_up')}?{query}")
         return None
 
