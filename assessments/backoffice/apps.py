@@ -10,7 +10,12 @@ GROUPS = {
         for model in ("entitlement", "plan", "refund", "voucherbatch", "rosterimport", "apitoken")
         for action in ("view", "add", "change")
     ],
+    "Support": [
+        *("view_user", "view_entitlement", "view_repair"),
+        *("repair_access", "repair_accounts", "merge_accounts"),
+    ],
 }
+GROUPS["Entitlement managers"].append("repair_access")
 
 
 class BackofficeConfig(AppConfig):

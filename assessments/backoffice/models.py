@@ -1,5 +1,7 @@
 import hashlib
 import secrets
+from datetime import timedelta
+from typing import Self
 
 from django.conf import settings
 from django.db import models
@@ -88,3 +90,61 @@ class Erasure(models.Model):
 
     def __str__(self) -> str:
         return f"Erasure of {self.user or 'a former student'}"
+
+
+class Repair(models.Model):
+    """What staff did for a person, or for an address that had no account."""
+
+    class Kind(models.TextChoices):
+        ORDER = "order", "Order moved"
+        EXTENSION = "extension", "Access extended"
+        INVITATION = "invitation", "Access mailed again"
+        NAME = "name", "Name corrected"
+        PASSWORD = "password", "Password link sent"
+        VENDORS = "vendors", "Vendors asked again"
+        ADDRESS = "address", "Change of address"
+        MERGE = "merge", "Accounts merged"
+
+    person = models.ForeignKey(settings.AUTH_USER_MODEL, models.CASCADE, null=True, related_name="repairs")
+    email = models.EmailField("address", db_index=True)
+    kind = models.CharField(max_length=10, choices=Kind)
+    text = models.TextField("details", blank=True)
+    reason = models.TextField(blank=True)
+    by = models.ForeignKey(settings.AUTH_USER_MODEL, models.SET_NULL, null=True, related_name="+")
+    at = models.DateTimeField("when", default=timezone.now)
+
+    class Meta:
+        default_permissions = ["view"]
+        permissions = [
+            ("repair_access", "Can move, extend and mail one person's access"),
+            ("repair_accounts", "Can repair students' accounts, and change their addresses"),
+            ("merge_accounts", "Can merge students' accounts"),
+        ]
+
+    def __str__(self) -> str:
+        return f"{self.get_kind_display()}: {self.email}"
+
+
+class AddressChanges(models.QuerySet["AddressChange"]):
+    def open(self) -> Self:
+        return self.filter(created_at__gt=timezone.now() - AddressChange.LIFE)
+
+
+class AddressChange(models.Model):
+    """A new address that staff proposed, and whose link has yet to be followed."""
+
+    LIFE = timedelta(days=3)
+
+    user = models.OneToOneField(settings.AUTH_USER_MODEL, models.CASCADE, related_name="address_change")
+    old_email = models.EmailField()
+    email = models.EmailField()
+    by = models.ForeignKey(settings.AUTH_USER_MODEL, models.CASCADE, related_name="+")
+    created_at = models.DateTimeField(default=timezone.now)
+
+    objects = AddressChanges.as_manager()
+
+    class Meta:
+        default_permissions: list[str] = []
+
+    def __str__(self) -> str:
+        return f"{self.old_email} to {self.email}"

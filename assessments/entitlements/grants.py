@@ -11,7 +11,7 @@ from assessments.catalog.refusals import Refusal
 
 from . import refunds, resending
 from .buyers import Buyer, buyer_at, holder_of
-from .models import Entitlement, Refund
+from .models import Entitlement, Move, Refund
 from .targets import Target, target_fields, target_with
 
 if TYPE_CHECKING:
@@ -51,8 +51,8 @@ def _grant(asked: Entitlement, restore: bool, terms: dict[str, Any]) -> tuple[En
         refunds.lock_order(asked.reference)
     buyer = buyer_at(asked.email)
     alike = _alike(asked, buyer).select_for_update(no_key=True)
-    existing = max(alike, key=lambda known: known.email == asked.email, default=None)
-    if existing and existing.revoked_at and not restore:
+    existing = max(alike, key=lambda known: (not _was_moved(known), known.email == asked.email), default=None)
+    if existing and existing.revoked_at and (not restore or _was_moved(existing)):
         return existing, False
     entitlement, holder = existing or asked, holder_of(asked.email)
     if holder and entitlement.user_id not in (None, holder.pk):
@@ -73,6 +73,10 @@ def _grant(asked: Entitlement, restore: bool, terms: dict[str, Any]) -> tuple[En
         _check(entitlement)
         entitlement.save()
     return entitlement, existing is None
+
+
+def _was_moved(entitlement: Entitlement) -> bool:
+    return entitlement.revoke_reason == Move.REASON
 
 
 def _alike(asked: Entitlement, buyer: Buyer) -> QuerySet[Entitlement]:
@@ -115,7 +119,7 @@ def attach(user: "User", email: str) -> list[Entitlement]:
         entitlement.user = user
         # A shop may learn of a new address before we do, and send an old order to it.
         twins = user.entitlements.filter(reference=entitlement.reference, **target_fields(entitlement.target))
-        if entitlement.reference and not entitlement.revoked_at and twins.exists():
+        if entitlement.reference and not entitlement.revoked_at and not all(map(_was_moved, twins)):
             entitlement.revoked_at, entitlement.revoke_reason = timezone.now(), TWIN
             entitlement.save(update_fields=["user", "revoked_at", "revoke_reason"])
         else:

@@ -168,6 +168,22 @@ class Entitlement(Targeted):
         return "upcoming" if self.valid_from and now < self.valid_from else "expired"
 
 
+class Move(models.Model):
+    """An entitlement went to the wrong address. It stays there, revoked, and another stands in for it."""
+
+    REASON = "Moved to another address."
+
+    origin = models.OneToOneField(Entitlement, models.CASCADE, related_name="move")
+    #: Where it is now, however often it was moved.
+    destination = models.ForeignKey(Entitlement, models.CASCADE, related_name="arrivals")
+
+    class Meta:
+        default_permissions: list[str] = []
+
+    def __str__(self) -> str:
+        return f"{self.origin.email} to {self.destination}"
+
+
 class Refund(models.Model):
     """An order that was refunded, perhaps for one person or one test. It may not have been granted yet."""
 

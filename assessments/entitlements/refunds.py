@@ -9,7 +9,7 @@ from django.db import connection, transaction
 from django.db.models import Q, QuerySet
 
 from .buyers import Buyer, buyer_at
-from .models import Entitlement, Refund
+from .models import Entitlement, Move, Refund
 from .targets import Target, slugs_of, target_fields, target_with
 
 if TYPE_CHECKING:
@@ -25,7 +25,11 @@ def entitlements_of(reference: str = "", email: str = "", test: str = "") -> Que
     if reference:
         found = found.filter(reference=reference)
     if email := email.lower():
-        found = found.filter(Q(email=email) | buyer_at(email).owns)
+        theirs = Q(email=email) | buyer_at(email).owns
+        # A shop knows a moved order by its old address. Without a reference, an account there means itself.
+        origins = found.filter(theirs) if reference else found.filter(theirs, user=None)
+        moved = [*Move.objects.filter(origin__in=origins).values_list("destination", flat=True)]
+        found = found.filter(theirs | Q(pk__in=moved))
     if test:
         target = target_with(test)
         found = found.filter(**target_fields(target)) if target else found.none()

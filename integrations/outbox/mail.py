@@ -1,7 +1,7 @@
 """Mail as owed work. A mail is sent at least once; a repeat carries the same Message-ID."""
 
 import uuid
-from datetime import timedelta
+from datetime import datetime, timedelta
 from typing import Any, NamedTuple
 from urllib.parse import urlsplit
 
@@ -13,10 +13,13 @@ from django.utils import timezone, translation
 
 from . import smtp
 from .letters import html_twin
-from .models import Job, Lane
+from .models import Job, Lane, SentMail
 from .work import GiveUp, NotSoon, NotYet, Work
 
 MAIL = Work("mail", Lane.MAIL)
+PRUNE = Work("mail.prune", Lane.BULK, every=timedelta(hours=6))
+#: How long the record of a sent mail is kept, and how many are deleted at a time.
+REMEMBERED, BATCH = timedelta(days=365), 5000
 #: Long enough for a daily quota and a weekend. The tries are for a mail that no worker saw in that time.
 PATIENCE, FEWEST_TRIES = timedelta(days=3), 10
 CONSOLE = "django.core.mail.backends.console.EmailBackend"
@@ -94,6 +97,16 @@ def send(job: Job) -> None:
     finally:
         if not MAIL.jobs().filter(lane=MAIL.lane, due_at__lte=timezone.now(), lease=None).exists():
             smtp.hang_up()
+    SentMail.objects.create(
+        to=job.payload["to"].lower(), subject=job.payload["subject"], queued_at=job.created_at
+    )
+
+
+@PRUNE.handler
+def prune(job: Job) -> datetime | None:
+    old = SentMail.objects.filter(sent_at__lt=timezone.now() - REMEMBERED)
+    deleted, _ = old.filter(pk__in=old.values("pk")[:BATCH]).delete()
+    return timezone.now() if deleted == BATCH else None
 
 
 def _failure(job: Job, error: OSError) -> Exception:

@@ -41,6 +41,21 @@ class Job(models.Model):
         return f"{self.kind} {self.key}".strip()
 
 
+class SentMail(models.Model):
+    """A mail that the server took. Its body is not kept, because it may hold marks or a secret link."""
+
+    to = models.TextField(db_index=True)
+    subject = models.TextField()
+    queued_at = models.DateTimeField()
+    sent_at = models.DateTimeField(default=timezone.now, db_index=True)
+
+    class Meta:
+        default_permissions: list[str] = []
+
+    def __str__(self) -> str:
+        return self.subject
+
+
 class Lock(models.Model):
     """A name that one process holds at a time, with no transaction open."""
 

@@ -5,10 +5,12 @@ from allauth.socialaccount.models import SocialApp, SocialToken
 from django.contrib import admin
 from django.http import HttpRequest
 from django.template.loader import render_to_string
+from django.utils.html import format_html
 
 from assessments.attempts.acts.access import reconcile
 from assessments.attempts.rules.eligibility import standings
-from assessments.backoffice.admin.base import PortalAdmin, StaffRequest
+from assessments.backoffice.admin.base import StaffRequest
+from assessments.backoffice.support.person_pages import PersonPages
 from integrations.outbox.mail import MAIL
 
 from .models import User
@@ -18,10 +20,11 @@ admin.site.unregister([EmailAddress, SocialApp, SocialToken])
 
 
 @admin.register(User)
-class UserAdmin(PortalAdmin[User]):
+class UserAdmin(PersonPages):
     """People sign up by themselves, and leave by an erasure."""
 
-    list_display = ["email", "first_name", "last_name", "is_staff", "date_joined"]
+    list_display = ["page_link", "first_name", "last_name", "role", "date_joined"]
+    list_display_links = None
     list_filter = ["is_staff", "is_active"]
     search_fields = ["email", "first_name", "last_name"]
     address_field = "email"
@@ -45,6 +48,14 @@ class UserAdmin(PortalAdmin[User]):
         reconcile([obj.pk], request.user)
         if not obj.is_active:
             MAIL.jobs().filter(payload__to=obj.email).delete()
+
+    @admin.display(description="address", ordering="email")
+    def page_link(self, user: User) -> str:
+        return format_html('<a href="{}">{}</a>', self.url("person", user.pk), user.email)
+
+    @admin.display(ordering="is_staff")
+    def role(self, user: User) -> str:
+        return "Deactivated" if not user.is_active else "Staff" if user.is_staff else "Student"
 
     @admin.display(boolean=True)
     def verified(self, user: User) -> bool:

@@ -6,6 +6,7 @@ urlpatterns = [
     path("profile/", views.profile, name="profile"),
     path("data/", views.download_data, name="download_data"),
     path("erasure/", views.erasure, name="erasure"),
+    path("new-address/<str:token>/", views.confirm_new_address, name="confirm_new_address"),
     path("signup/mend/", entrance.MendAddress.as_view(), name="mend_address"),
     # These stand before allauth's own routes at the same addresses.
     path("login/", entrance.SignIn.as_view(), name="account_login"),

@@ -1,6 +1,6 @@
 from django.contrib import messages
 from django.contrib.auth.decorators import login_required
-from django.http import HttpResponse, JsonResponse
+from django.http import HttpRequest, HttpResponse, JsonResponse
 from django.shortcuts import redirect, render
 from django.utils import translation
 from django.utils.translation import gettext as _
@@ -9,8 +9,10 @@ from django.views.decorators.http import require_GET
 
 from assessments.backoffice.models import Erasure
 from assessments.backoffice.privacy.personal_data import personal_data
+from assessments.backoffice.support import addresses
 from assessments.students.views.requests import StudentRequest
 
+from .entrance import VERIFIED
 from .forms import ProfileForm
 
 
@@ -50,3 +52,13 @@ def erasure(request: StudentRequest) -> HttpResponse:
             Erasure.objects.get_or_create(user=request.user)
         return redirect("erasure")
     return render(request, "account/erasure.html", {"erasure": asked.first()})
+
+
+@never_cache
+def confirm_new_address(request: HttpRequest, token: str) -> HttpResponse:
+    """The link that staff sent to someone who lost their mailbox. A mail scanner's visit changes nothing."""
+    if request.method == "POST" and (change := addresses.confirm(token)):
+        messages.success(request, _("Your address is changed. Sign in with it from now on."))
+        request.session[VERIFIED] = change.email
+        return redirect("account_login")
+    return render(request, "account/new_address.html", {"change": addresses.waiting(token)})

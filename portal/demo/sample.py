@@ -98,6 +98,9 @@ def load_sample(sandbox: Sandbox) -> dict[str, tuple[str, str]]:
             else partial(User.objects.create_user, verified=True)
         )
         users[role] = create(*logins[role], first_name=first_name, last_name=last_name)
+    grant(
+        "yusuf@exmaple.org", plan, reference="order-1002", first_name="Yusuf"
+    )  # A slip, for Support to mend.
     paid = users["Paid student"]
     flagged = User.objects.create_user(
         "noor@example.org", verified=True, first_name="Noor", last_name="Rahman"

@@ -9,7 +9,7 @@ from django.utils import timezone
 from assessments.catalog.refusals import Refusal
 from assessments.entitlements import grants, refunds
 from assessments.entitlements.buyers import holder_of
-from assessments.entitlements.models import Entitlement, Refund
+from assessments.entitlements.models import Entitlement, Move, Refund
 from assessments.entitlements.targets import Target
 from integrations.outbox.models import Job
 
@@ -61,6 +61,8 @@ def restore(entitlement: Entitlement, by: "User") -> None:
     _lock(entitlement)
     if entitlement.revoked_at is None:
         raise Refusal("It is not revoked.")
+    if move := Move.objects.filter(origin=entitlement).first():
+        raise Refusal(f"It was moved to {move.destination.email}. Move that one back instead.")
     if held := entitlement.charged_attempts.exclude(hold="").first():  # Restoring would lift its hold.
         refuse_own(held, by)
     entitlement.revoked_at, entitlement.revoke_reason = None, ""

@@ -35,7 +35,11 @@ def changing(attempt: Attempt) -> Iterator[Attempt]:
     """A transaction in which the student is locked and the attempt is read afresh."""
     with transaction.atomic():
         lock_students([attempt.user_id])
-        yield loaded().get(pk=attempt.pk)
+        present = loaded().get(pk=attempt.pk)
+        if present.user_id != attempt.user_id:  # Its account was merged into another meanwhile.
+            lock_students([present.user_id])
+            present = loaded().get(pk=attempt.pk)
+        yield present
 
 
 def note(attempt: Attempt, text: str, by: "User | None" = None, *, has_marks: bool = False) -> None:

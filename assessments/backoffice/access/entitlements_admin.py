@@ -13,12 +13,13 @@ from assessments.attempts.rules.eligibility import standings
 from assessments.catalog.refusals import Refusal
 from assessments.entitlements.extra_time import extra_time_warning
 from assessments.entitlements.grants import check_new
-from assessments.entitlements.models import Entitlement, Plan
+from assessments.entitlements.models import Entitlement, Move, Plan
 from assessments.entitlements.targets import check_slug
 
 from ..admin.base import AuditedAdmin, ReasonForm
 from ..admin.filters import conditions_filter
 from ..admin.pages import only_if
+from ..support.access_pages import AccessPages
 
 STATUSES = {"revoked": ("Revoked", Q(revoked_at__isnull=False)), "waiting": ("No account yet", Q(user=None))}
 
@@ -37,7 +38,7 @@ class EntitlementForm(forms.ModelForm[Entitlement]):
 
 
 @admin.register(Entitlement)
-class EntitlementAdmin(AuditedAdmin[Entitlement]):
+class EntitlementAdmin(AccessPages, AuditedAdmin[Entitlement]):
     form = EntitlementForm
     list_display = ["email", "target", "reference", "cohort", "state", "last_day"]
     list_filter = [conditions_filter("status", STATUSES), "offering", "plan"]
@@ -101,7 +102,7 @@ class EntitlementAdmin(AuditedAdmin[Entitlement]):
         )
         return None
 
-    @only_if(lambda entitlement: entitlement.revoked_at)
+    @only_if(lambda entitlement: entitlement.revoked_at and entitlement.revoke_reason != Move.REASON)
     @admin.action(description="Restore", permissions=["change"])
     def restore(self, request: Any, rows: QuerySet[Entitlement]) -> None:
         self.apply(request, rows, lambda row: granting.restore(row, request.user), "Restored")

@@ -10,7 +10,7 @@ from .pages import AdminWithPages
 
 #: An entry is a model's list, or after a colon one of its admin's pages.
 JOBS = {
-    "Help someone": ["accounts.user", "backoffice.erasure"],
+    "Help someone": ["accounts.user:find", "accounts.user", "backoffice.repair", "backoffice.erasure"],
     "Give access": [
         "entitlements.entitlement",
         "backoffice.rosterimport",
@@ -18,6 +18,7 @@ JOBS = {
         "entitlements.voucherbatch",
         "entitlements.refund",
     ],
+    "Sell": ["orders.order", "orders.price", "orders.order:takings", "orders.order:transfer"],
     "Run exams": ["backoffice.review:live_board", "backoffice.review", "bookings.booking"],
     "Handle results": ["attempts.attempt", "certificates.certificate", "attempts.attempt:export"],
     "Set up tests": ["catalog.offering", "catalog.assessment", "catalog.schedule"],
@@ -25,8 +26,8 @@ JOBS = {
         "auth.group",
         "mfa.authenticator",
         "socialaccount.socialaccount",
-        "backoffice.apitoken",
     ],
+    "Connect programs": ["backoffice.apitoken", "api.endpoint", "api.delivery"],
     "Watch the site": ["outbox.job", "inbox.event", "outbox.tally"],
 }
 #: For a model that `JOBS` does not name.

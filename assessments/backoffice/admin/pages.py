@@ -63,6 +63,8 @@ def only_if(applies: Callable[[Any], object]) -> Callable[[F], F]:
 class AdminWithPages(admin.ModelAdmin[M]):
     change_list_template = "admin/parts/list.html"
     change_form_template = "admin/parts/change.html"
+    #: The page that stands for a row, and that its other pages lead back to.
+    row_page = "change"
 
     def _pages(self) -> dict[str, Page]:
         methods = inspect.getmembers(
@@ -132,7 +134,7 @@ class AdminWithPages(admin.ModelAdmin[M]):
         return reverse(f"admin:{self.opts.app_label}_{self.opts.model_name}_{name}", args=args)
 
     def back(self, obj: M | None = None) -> HttpResponseRedirect:
-        return HttpResponseRedirect(self.url("change", obj.pk) if obj else self.url("changelist"))
+        return HttpResponseRedirect(self.url(self.row_page, obj.pk) if obj else self.url("changelist"))
 
     def done(self, request: HttpRequest, message: str, obj: M | None = None) -> HttpResponseRedirect:
         self.message_user(request, message, messages.SUCCESS)
@@ -195,5 +197,5 @@ class AdminWithPages(admin.ModelAdmin[M]):
     def _parent(self, request: HttpRequest) -> str:
         """The row or the list from which a page is reached."""
         if pk := request.resolver_match and request.resolver_match.kwargs.get("pk"):
-            return self.url("change", pk)
+            return self.url(self.row_page, pk)
         return request.get_full_path() if request.path == self.url("changelist") else self.url("changelist")

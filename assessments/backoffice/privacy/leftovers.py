@@ -2,7 +2,6 @@
 
 import re
 from collections.abc import Collection
-from datetime import timedelta
 from typing import TYPE_CHECKING, Any
 
 from allauth.account.models import EmailAddress
@@ -17,15 +16,14 @@ from assessments.attempts.models import Seat
 from assessments.entitlements.models import Entitlement, Refund
 from integrations.inbox.models import Event, Source
 from integrations.outbox.mail import MAIL
-from integrations.outbox.models import Job
+from integrations.outbox.models import Job, SentMail
 
-from ..models import Review, RosterImport
+from ..models import AddressChange, Repair, Review, RosterImport
+from ..support.moving import PERSONAL
+from ..support.records import FAREWELL, mail_to
 
 if TYPE_CHECKING:
     from portal.accounts.models import User
-
-#: The mail that tells an address that it was given up is queued just afterwards.
-FAREWELL = timedelta(minutes=1)
 
 
 def addresses_of(user: "User") -> set[str]:
@@ -72,7 +70,12 @@ def erase_rows(user: "User") -> None:
     unshared = _unshared(user, addresses_of(user))
     mention = _pattern(unshared)
     entitlements = Entitlement.objects.filter(Q(user=user) | Q(user=None, email__in=unshared))
-    entitlement_keys = keys_of(entitlements)
+    mistyped = Entitlement.objects.filter(user=None, move__destination__in=entitlements)
+    _erase_repairs(unshared, mistyped, mention)
+    strays = Entitlement.objects.filter(move__destination__in=entitlements)  # Also in others' accounts.
+    Entitlement.history.filter(id__in=keys_of(strays)).update(**PERSONAL)
+    entitlement_keys = keys_of(entitlements) + keys_of(mistyped)
+    entitlements = Entitlement.objects.filter(pk__in=entitlement_keys)
     _erase_callbacks(user, unshared)
     _erase_mail(user)
     _erase_refunds(user, unshared, entitlements)
@@ -103,11 +106,23 @@ def _erase_callbacks(user: "User", unshared: set[str]) -> None:
 
 def _erase_mail(user: "User") -> None:
     pending = EmailAddress.objects.filter(user=user).values_list("email", flat=True)
-    unshared = _unshared(user, {*addresses_of(user), *pending})
+    proposed = AddressChange.objects.filter(user=user).values_list("email", flat=True)
+    unshared = _unshared(user, {*addresses_of(user), *pending, *proposed})
     theirs = Q(payload__to__in=list(unshared)) | Q(payload__body__iregex=_pattern(unshared))
     for former in user.former_addresses.all():
         theirs |= Q(payload__to=former.email, created_at__lte=former.until + FAREWELL)
     MAIL.jobs().filter(theirs).delete()
+    (mail_to(user) | SentMail.objects.filter(to__in=unshared)).delete()
+
+
+def _erase_repairs(unshared: set[str], mistyped: QuerySet[Entitlement], mention: str) -> None:
+    """With what went to an address that was a slip for theirs, and that is nobody's."""
+    slips = set(mistyped.values_list("email", flat=True))
+    slips -= get_user_model().objects.ever_held(slips)
+    SentMail.objects.filter(to__in=slips).delete()
+    Repair.objects.filter(person=None, email__in=unshared | slips).delete()
+    names_them = Repair.objects.filter(Q(text__iregex=mention) | Q(reason__iregex=mention))
+    names_them.update(text="It named someone who was erased since.", reason="")
 
 
 def _erase_refunds(user: "User", unshared: set[str], entitlements: QuerySet[Entitlement]) -> None:

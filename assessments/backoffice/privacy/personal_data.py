@@ -13,6 +13,9 @@ from assessments.entitlements.models import Refund
 from assessments.orders.models import Order
 from assessments.proctoring.models import Incident
 
+from ..models import AddressChange
+from ..support.records import mail_to
+
 if TYPE_CHECKING:
     from portal.accounts.models import User
 
@@ -53,6 +56,9 @@ def personal_data(user: "User") -> dict[str, Any]:
             {"test": b.offering.title, **_pick(b, BOOKING_FIELDS)}
             for b in user.bookings.select_related("offering")
         ],
+        "mail": list(mail_to(user).values("to", "subject", "sent_at")),
+        "proposed_address": list(AddressChange.objects.filter(user=user).values("email", "created_at")),
+        "repairs": list(user.repairs.values("at", "kind", "reason")),
         "reminders": list(user.reminders.values_list("offering__title", flat=True)),
     }
 

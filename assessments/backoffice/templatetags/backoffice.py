@@ -1,8 +1,22 @@
-from django import template
+from typing import Any
 
+from django import template
+from django.contrib import admin
+from django.db.models import Model
+
+from ..admin.pages import AdminWithPages, Page
+from ..admin.returning import from_here
 from ..monitoring.attention import needs_a_person
 from ..monitoring.today import figures
 
 register = template.Library()
 register.simple_tag(needs_a_person)
 register.simple_tag(figures)
+
+
+@register.simple_tag(takes_context=True)
+def tools_of(context: Any, row: Model) -> list[tuple[Page, str]]:
+    """The buttons of another admin's row, each leading back to this page."""
+    request, its_admin = context["request"], admin.site.get_model_admin(type(row))
+    tools = its_admin.tools(request, row) if isinstance(its_admin, AdminWithPages) else []
+    return [(page, from_here(request, url)) for page, url in tools]

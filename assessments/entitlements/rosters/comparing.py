@@ -6,7 +6,7 @@ from functools import cache
 from typing import Any
 
 from ..grants import CHANGED_HANDS
-from ..models import Entitlement, included_in
+from ..models import Entitlement, Move, included_in
 from ..targets import target_fields
 from .choices import Choices
 from .holdings import Holdings, last_sent
@@ -44,6 +44,9 @@ class Comparison:
             self._settle_unknown(line)
         elif holder and known.user_id not in (None, holder):
             line.refuse(CHANGED_HANDS)
+        elif known.revoke_reason == Move.REASON:
+            line.outcome = Outcome.LEFT_OUT
+            line.point_out(Notice.REVOKED, "This was moved to another address, so it is left out.")
         elif known.revoked_at and not self._choices.restore:
             _leave_revoked(line, known)
         else:

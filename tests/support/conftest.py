@@ -1,0 +1,6 @@
+import pytest
+
+
+@pytest.fixture
+def support(world):
+    return world.staff("Support")
