@@ -166,3 +166,8 @@ def test_a_share_of_a_plan_whose_tests_differ_in_length_is_refused(run, world, o
 
     with pytest.raises(CommandError, match="no one duration"):
         run(f"email,test,extra time\n{INES},both,25%")
+
+
+def test_a_null_character_is_refused_with_its_line(run):
+    with pytest.raises(CommandError, match="Line 3 holds a null character"):
+        run("email,first name\nines@example.org,Inés\ntom@example.org,T\0om\n", *TEST)

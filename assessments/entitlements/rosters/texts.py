@@ -40,10 +40,15 @@ def _encoding_of(content: bytes) -> str:
         encodings = ["utf-8-sig", "cp1252"]
     for encoding in encodings:
         try:
-            if any("\x00" in line for line in _lines(content, encoding)):
-                break
+            nulls = [number for number, line in enumerate(_lines(content, encoding), 1) if "\x00" in line]
         except UnicodeDecodeError:
             continue
+        if nulls and encoding == "cp1252":  # Which almost any file passes for.
+            break
+        if nulls:
+            raise Refusal(
+                f"Line {nulls[0]} holds a null character, which text does not. Take it out, or save as .xlsx."
+            )
         if encoding == "cp1252" and (odd := _NOT_WESTERN.search(content)):
             line = len(content[: odd.end()].splitlines())
             raise Refusal(
