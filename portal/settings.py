@@ -60,6 +60,7 @@ INSTALLED_APPS = [
     "assessments.notices",
     "assessments.certificates",
     "assessments.orders",
+    "assessments.cohorts",
     "assessments.backoffice",
     "assessments.api",
     "assessments.students",

@@ -15,7 +15,7 @@ GROUPS = {
         *("repair_access", "repair_accounts", "merge_accounts"),
     ],
 }
-GROUPS["Entitlement managers"].append("repair_access")
+GROUPS["Entitlement managers"] += ["repair_access", "view_cohort", "view_act"]
 
 
 class BackofficeConfig(AppConfig):

@@ -28,7 +28,7 @@ def grant(email: str, target: Target, **terms: Any) -> tuple[Entitlement, bool]:
 
 
 @transaction.atomic
-def save(entitlement: Entitlement, by: "User") -> None:
+def save(entitlement: Entitlement, by: "User | None") -> None:
     """Save one that an admin added or edited."""
     if entitlement.pk:  # A refund may have come since the form read it.
         _lock(entitlement, "user", "revoked_at", "revoke_reason", "sent_terms")

@@ -4,9 +4,12 @@ from typing import Any
 from django import forms
 from django.contrib import admin, messages
 from django.db.models import Q, QuerySet
-from django.http import HttpRequest, HttpResponse
+from django.http import HttpRequest, HttpResponse, HttpResponseBase
 from django.template.loader import render_to_string
+from django.urls import reverse
 from django.utils import timezone
+from django.utils.html import format_html
+from django.utils.http import urlencode
 
 from assessments.attempts.acts import granting
 from assessments.attempts.rules.eligibility import standings
@@ -15,16 +18,24 @@ from assessments.entitlements.extra_time import extra_time_warning
 from assessments.entitlements.grants import check_new
 from assessments.entitlements.models import Entitlement, Move, Plan
 from assessments.entitlements.targets import check_slug
+from assessments.notices import work as notices_work
 
 from ..admin.base import AuditedAdmin, ReasonForm
 from ..admin.filters import conditions_filter
 from ..admin.pages import only_if
+from ..cohorts.filters import CohortFilter
+from ..reporting.entitlements import entitlement_rows
+from ..reporting.spreadsheets import download
 from ..support.access_pages import AccessPages
 
 STATUSES = {"revoked": ("Revoked", Q(revoked_at__isnull=False)), "waiting": ("No account yet", Q(user=None))}
 
 
 class EntitlementForm(forms.ModelForm[Entitlement]):
+    notify = forms.BooleanField(
+        label="Mail the person", required=False, help_text="What they have access to, until when, and a link."
+    )
+
     def clean_email(self) -> str:
         return self.cleaned_data["email"].lower()
 
@@ -40,13 +51,13 @@ class EntitlementForm(forms.ModelForm[Entitlement]):
 @admin.register(Entitlement)
 class EntitlementAdmin(AccessPages, AuditedAdmin[Entitlement]):
     form = EntitlementForm
-    list_display = ["email", "target", "reference", "cohort", "state", "last_day"]
-    list_filter = [conditions_filter("status", STATUSES), "offering", "plan"]
+    list_display = ["email", "target", "reference", "in_cohort", "state", "last_day"]
+    list_filter = [conditions_filter("status", STATUSES), CohortFilter, "offering", "plan"]
     list_select_related = ["offering", "plan"]
     search_fields = ["email", "reference", "cohort", "last_name"]
     address_field = "email"
     ordering = ["-pk"]
-    actions = ["revoke", "restore"]
+    actions = ["revoke", "restore", "export_csv", "export_xlsx"]
     history_list_display = ["revoked"]
 
     def get_fieldsets(self, request: HttpRequest, obj: Entitlement | None = None) -> Any:
@@ -55,7 +66,7 @@ class EntitlementAdmin(AccessPages, AuditedAdmin[Entitlement]):
         )
         return [
             (None, {"fields": ["email", "offering", "plan", "reference"]}),
-            ("Terms", {"fields": ["valid_from", "valid_until", "attempts", "extra_minutes"]}),
+            ("Terms", {"fields": ["valid_from", "valid_until", "attempts", "extra_minutes", "notify"]}),
             ("Notes", {"fields": ["first_name", "last_name", "cohort", "note"]}),
             *state,
         ]
@@ -63,6 +74,19 @@ class EntitlementAdmin(AccessPages, AuditedAdmin[Entitlement]):
     def get_readonly_fields(self, request: HttpRequest, obj: Entitlement | None = None) -> list[str]:
         identity = ["email", "offering", "plan", "reference"]
         return [*identity, "status", "user", "revoked_at", "revoke_reason", "tests"] if obj else []
+
+    def get_search_results(
+        self, request: HttpRequest, queryset: QuerySet[Entitlement], search_term: str
+    ) -> tuple[QuerySet[Entitlement], bool]:
+        """A cohort's whole name finds that cohort, and not those whose names contain it."""
+        if (term := search_term.strip()) and Entitlement.objects.filter(cohort=term).exists():
+            return queryset.filter(Q(cohort=term) | Q(reference=term)), False
+        return super().get_search_results(request, queryset, search_term)
+
+    @admin.display(description="cohort", ordering="cohort")
+    def in_cohort(self, entitlement: Entitlement) -> str:
+        page, name = reverse("admin:cohorts_cohort_named"), entitlement.cohort
+        return name and format_html('<a href="{}?{}">{}</a>', page, urlencode({"name": name}), name)
 
     @admin.display(description="status")
     def state(self, entitlement: Entitlement) -> str:
@@ -84,6 +108,8 @@ class EntitlementAdmin(AccessPages, AuditedAdmin[Entitlement]):
 
     def save_model(self, request: Any, obj: Entitlement, form: Any, change: bool) -> None:
         granting.save(obj, request.user)
+        if form.cleaned_data["notify"]:
+            notices_work.ANNOUNCE.owe(obj.pk)
         if obj.extra_minutes and (warning := extra_time_warning(obj.target)):
             messages.warning(request, warning)
 
@@ -106,6 +132,14 @@ class EntitlementAdmin(AccessPages, AuditedAdmin[Entitlement]):
     @admin.action(description="Restore", permissions=["change"])
     def restore(self, request: Any, rows: QuerySet[Entitlement]) -> None:
         self.apply(request, rows, lambda row: granting.restore(row, request.user), "Restored")
+
+    @admin.action(description="Export as CSV", permissions=["view"])
+    def export_csv(self, request: HttpRequest, rows: QuerySet[Entitlement]) -> HttpResponseBase:
+        return download("entitlements", entitlement_rows(rows))
+
+    @admin.action(description="Export for Excel", permissions=["view"])
+    def export_xlsx(self, request: HttpRequest, rows: QuerySet[Entitlement]) -> HttpResponseBase:
+        return download("entitlements", entitlement_rows(rows), "xlsx")
 
 
 class PlanForm(forms.ModelForm[Plan]):

@@ -20,6 +20,7 @@ JOBS = {
     ],
     "Sell": ["orders.order", "orders.price", "orders.order:takings", "orders.order:transfer"],
     "Run exams": ["backoffice.review:live_board", "backoffice.review", "bookings.booking"],
+    "Run a cohort": ["cohorts.cohort", "cohorts.act"],
     "Handle results": ["attempts.attempt", "certificates.certificate", "attempts.attempt:export"],
     "Set up tests": ["catalog.offering", "catalog.assessment", "catalog.schedule"],
     "Manage sign-in": [

@@ -8,6 +8,8 @@ from django.http import HttpRequest, HttpResponse
 from django.shortcuts import redirect
 from django.urls import re_path, reverse
 
+from assessments.cohorts import sponsors
+
 from . import menu
 
 #: Django builds the apps' own addresses from what is registered. These were released, so they are fixed.
@@ -31,9 +33,11 @@ class BackofficeSite(admin.AdminSite):
         """Staff sign in where everyone does, with its rate limits and two-factor codes."""
         if not request.user.is_authenticated:
             return redirect_to_login(request.GET.get("next") or reverse("admin:index"))
-        if not self.has_permission(request):
-            raise PermissionDenied
-        return redirect("admin:index")
+        if self.has_permission(request):
+            return redirect("admin:index")
+        if sponsorship := sponsors.held_by(request.user).first():
+            return redirect(sponsorship)
+        raise PermissionDenied
 
     def password_change(self, request: HttpRequest, extra_context: dict[str, Any] | None = None) -> Any:
         return redirect("account_change_password")

@@ -9,11 +9,13 @@ from django.contrib.admin.models import LogEntry
 from django.contrib.auth import SESSION_KEY, get_user_model
 from django.contrib.contenttypes.models import ContentType
 from django.contrib.sessions.models import Session
-from django.db.models import Q, QuerySet
+from django.db.models import Exists, OuterRef, Q, QuerySet
 
 from assessments.attempts import work as attempts_work
 from assessments.attempts.models import Seat
+from assessments.cohorts.models import Act, Sponsorship, Step
 from assessments.entitlements.models import Entitlement, Refund
+from assessments.notices.models import Message
 from integrations.inbox.models import Event, Source
 from integrations.outbox.mail import MAIL
 from integrations.outbox.models import Job, SentMail
@@ -80,6 +82,7 @@ def erase_rows(user: "User") -> None:
     _erase_mail(user)
     _erase_refunds(user, unshared, entitlements)
     _erase_log(user, entitlements, mention)
+    _erase_from_cohorts(unshared, entitlements)
     Event.objects.filter(source__in=[Source.STRIPE, Source.RAZORPAY], body__iregex=mention).delete()
     attempts_work.DISCOVER.jobs(user.pk).delete()
     Job.objects.filter(last_error__iregex=mention).update(last_error="It named someone who was erased since.")
@@ -133,6 +136,20 @@ def _erase_refunds(user: "User", unshared: set[str], entitlements: QuerySet[Enti
     Refund.objects.filter(theirs).delete()
     about_them = Q(reference__in=entitlements.values("reference")) | Q(reason__iregex=_pattern(unshared))
     Refund.objects.filter(about_them).update(reason="Refunded")
+
+
+def _erase_from_cohorts(unshared: set[str], entitlements: QuerySet[Entitlement]) -> None:
+    """What was written to or about them alone goes. What others got too loses only their address."""
+    Sponsorship.objects.filter(user=None, email__in=unshared).delete()
+    touched_others = Step.objects.filter(act=OuterRef("pk")).exclude(entitlement__in=entitlements)
+    theirs = Act.objects.filter(~Exists(touched_others), steps__entitlement__in=entitlements)
+    written = list(theirs.values_list("message", flat=True))
+    theirs.delete()
+    Message.objects.filter(pk__in=written).delete()
+    mention = _pattern(unshared)
+    for rows, field in [(Message.objects, "subject"), (Message.objects, "body"), (Act.objects, "reason")]:
+        for pk, text in rows.filter(**{f"{field}__iregex": mention}).values_list("pk", field):
+            rows.filter(pk=pk).update(**{field: re.sub(mention, r"\1…", text, flags=re.IGNORECASE)})
 
 
 def _erase_log(user: "User", entitlements: QuerySet[Entitlement], mention: str) -> None:

@@ -8,8 +8,10 @@ from assessments.attempts.acts.transitions import loaded
 from assessments.attempts.models import Attempt
 from assessments.attempts.rules.visibility import status_of, visible_result
 from assessments.certificates.models import Certificate
+from assessments.cohorts import sponsors
 from assessments.entitlements.buyers import buyer_at
 from assessments.entitlements.models import Refund
+from assessments.notices.models import Delivery
 from assessments.orders.models import Order
 from assessments.proctoring.models import Incident
 
@@ -59,6 +61,15 @@ def personal_data(user: "User") -> dict[str, Any]:
         "mail": list(mail_to(user).values("to", "subject", "sent_at")),
         "proposed_address": list(AddressChange.objects.filter(user=user).values("email", "created_at")),
         "repairs": list(user.repairs.values("at", "kind", "reason")),
+        "messages": list(
+            Delivery.objects.filter(entitlement__user=user).values(
+                "email", "queued_at", "message__subject", "message__body"
+            )
+        ),
+        "sponsors_who_see_you": list(sponsors.watching(user).values("name", "cohort__name", "ends_at")),
+        "cohorts_that_you_sponsor": list(
+            sponsors.ever_held_by(user).values("email", "name", "cohort__name", "created_at", "ends_at")
+        ),
         "reminders": list(user.reminders.values_list("offering__title", flat=True)),
     }
 

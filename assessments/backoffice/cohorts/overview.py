@@ -1,0 +1,57 @@
+"""What a cohort's page shows, to staff and to its sponsor alike."""
+
+from typing import Any
+
+from django.http import HttpRequest, HttpResponseBase
+from django.utils.text import slugify
+
+from assessments.catalog.models import Offering
+from assessments.cohorts.progress import Progress, Sight, Stage, funnel
+
+from ..admin.pagination import page_number
+from ..reporting.cohorts import cohort_rows
+from ..reporting.spreadsheets import download
+from .forms import FilterForm
+
+LINES_PER_PAGE = 100
+
+
+def overview(request: HttpRequest, progress: Progress) -> dict[str, Any]:
+    form, number = FilterForm(request.GET, progress), page_number(request)
+    context = {"cohort": progress.cohort, "filter": form}
+    if (listing := form.listing()) is None:
+        return context
+    start = (number - 1) * LINES_PER_PAGE
+    lines = list(listing.lines(start, start + LINES_PER_PAGE + 1))
+    return context | {
+        "listing": listing,
+        "funnels": [_funnel(progress, test) for test in listing.tests],
+        "shows_marks": progress.sight != Sight.NO_MARKS,
+        "lines": lines[:LINES_PER_PAGE],
+        "number": number,
+        "more": len(lines) > LINES_PER_PAGE,
+    }
+
+
+def _funnel(progress: Progress, test: Offering) -> dict[str, Any]:
+    counts = progress.counts(test)
+    reached = funnel(counts)
+    is_judged = test.pass_mark is not None or counts[Stage.PASSED] or counts[Stage.NOT_PASSED]
+    if not is_judged or progress.sight == Sight.NO_MARKS:
+        del reached[Stage.PASSED]
+    if not test.needs_booking:
+        del reached[Stage.BOOKED]
+    return {
+        "test": test,
+        "bars": [(stage.label, count) for stage, count in reached.items()],
+        "total": reached[Stage.INVITED],
+        "now": [(stage, count) for stage, count in counts.items() if count],
+    }
+
+
+def export(request: HttpRequest, progress: Progress) -> HttpResponseBase | None:
+    """The file, if the address asks for one."""
+    format = request.GET.get("download")
+    if format not in ("csv", "xlsx") or (listing := FilterForm(request.GET, progress).listing()) is None:
+        return None
+    return download(slugify(progress.cohort.name) or "cohort", cohort_rows(listing), format)

@@ -1,0 +1,172 @@
+"""How far each person of a cohort has come with each test. The database counts, filters and pages."""
+
+from dataclasses import dataclass
+from enum import Enum
+from functools import cached_property
+from typing import Any
+
+from django.db import models
+from django.db.models import Case, Count, Exists, F, Max, OuterRef, Q, QuerySet, Subquery, Value, When
+from django.db.models.functions import Cast, Coalesce, Floor, Round
+
+from assessments.attempts.models import OVER, Attempt, State
+from assessments.attempts.rules.allowance import covering
+from assessments.attempts.rules.visibility import VISIBLE
+from assessments.bookings.models import Booking, Status
+from assessments.catalog.models import Offering
+from assessments.entitlements.models import Entitlement
+
+from .models import Cohort
+
+
+class Stage(models.TextChoices):
+    INVITED = "invited", "Invited"
+    SIGNED_UP = "signed_up", "Signed up"
+    BOOKED = "booked", "Booked"
+    MISSED = "missed", "Missed their date"
+    STARTED = "started", "Started"
+    FINISHED = "finished", "Finished"
+    NOT_PASSED = "not_passed", "Not passed"
+    PASSED = "passed", "Passed"
+    REVOKED = "revoked", "Revoked"
+
+
+VERDICTS = (Stage.NOT_PASSED, Stage.PASSED)
+
+
+class Sight(Enum):
+    STAFF = "staff"
+    #: Staff who may not see results. For them a pass and a fail are both "finished".
+    NO_MARKS = "no marks"
+    #: Sees nothing of what a person did before they joined, nor an address that they took since.
+    SPONSOR = "sponsor"
+
+
+#: What tells people apart: their account, or while they have none their address.
+PERSON = {"account": F("user"), "waiting_at": Case(When(user=None, then="email"), default=Value(""))}
+
+
+def _hundredths(field: str) -> Cast:
+    return Cast(Round(F(field) * 100), models.FloatField())
+
+
+#: `Result.percentage` in hundredths. Whole numbers keep SQLite's floats from rounding it another way.
+_PERCENTAGE = Case(
+    When(
+        result__max_marks__gt=0,
+        then=Floor(
+            (20000 * _hundredths("result__marks") + _hundredths("result__max_marks"))
+            / (2 * _hundredths("result__max_marks"))
+        ),
+    )
+)
+
+
+def one_each(entitlements: QuerySet[Entitlement]) -> QuerySet[Entitlement]:
+    """Each person's latest of these, and a revoked one only if they have no other."""
+    latest = Coalesce(Max("pk", filter=Q(revoked_at=None)), Max("pk"))
+    return Entitlement.objects.filter(pk__in=entitlements.values(**PERSON).annotate(n=latest).values("n"))
+
+
+@dataclass
+class Progress:
+    cohort: Cohort
+    sight: Sight = Sight.STAFF
+
+    @cached_property
+    def tests(self) -> list[Offering]:
+        """With those that a plan had when it was granted."""
+        kinds = self.cohort.entitlements.values_list("offering", "plan", "included").distinct()
+        plans, ids = set(), set()
+        for offering, plan, included in kinds:
+            plans.add(plan)
+            ids |= {offering, *map(int, included)}
+        found = Offering.objects.with_runs().filter(Q(pk__in=ids - {None}) | Q(plans__in=plans - {None}))
+        return list(found.distinct().order_by("title", "pk"))
+
+    def entitlements(self, test: Offering) -> QuerySet[Entitlement]:
+        return self.cohort.entitlements.filter(covering(test))
+
+    def people(self, test: Offering) -> QuerySet[Any]:
+        """An entitlement for each person who has this test, with their `address` and their `stage` in it."""
+        bookings = Booking.objects.filter(user=OuterRef("user"), offering=test)
+        unstarted = Case(
+            When(revoked_at__isnull=False, then=Value(Stage.REVOKED)),
+            When(user=None, then=Value(Stage.INVITED)),
+            When(Exists(bookings.expected()), then=Value(Stage.BOOKED)),
+            When(
+                Exists(bookings.filter(state=Status.MISSED, changed_at__gte=OuterRef("created_at"))),
+                then=Value(Stage.MISSED),
+            ),
+            default=Value(Stage.SIGNED_UP),
+        )
+        return one_each(self.entitlements(test)).annotate(
+            test=Value(test.pk),
+            address=F("email") if self.sight == Sight.SPONSOR else Coalesce("user__email", "email"),
+            stage=Coalesce(self._stage_by_attempts(test), unstarted),
+        )
+
+    def counts(self, test: Offering) -> dict[Stage, int]:
+        """How many are at each stage."""
+        found = dict(self.people(test).values_list("stage").annotate(Count("pk")))
+        return {stage: found.get(stage, 0) for stage in Stage}
+
+    def attempts(self, test: Offering) -> QuerySet[Attempt]:
+        """Those that began and are the cohort's: it paid for them, or they fell in the person's time in it.
+
+        Staff also see a free test that was sat before, since it may have left the person no attempt.
+        """
+        began = OuterRef("began")
+        is_since = Q(created_at__lte=OuterRef("launched"))
+        if self.sight != Sight.SPONSOR and not test.is_paid:
+            is_since = Q(valid_from=None) | Q(valid_from__lte=began)
+        memberships = Entitlement.objects.filter(
+            covering(test),
+            is_since,
+            Q(valid_until=None) | Q(valid_until__gt=began),
+            Q(revoked_at=None) | Q(revoked_at__gt=began),
+            user=OuterRef("user"),
+            cohort=self.cohort.name,
+        )
+        is_no_cohorts = Q(entitlement=None) | Q(entitlement__cohort="")
+        return Attempt.objects.annotate(
+            began=Coalesce("started_at", "created_at"),
+            launched=Coalesce("launched_at", "started_at", "created_at"),
+        ).filter(
+            Q(entitlement__cohort=self.cohort.name) | is_no_cohorts & Exists(memberships),
+            offering=test,
+            state__in=[State.IN_PROGRESS, *OVER],
+        )
+
+    def _stage_by_attempts(self, test: Offering) -> Subquery:
+        """By the result that counts, as `visibility.best_or_latest` picks it, or else the latest attempt."""
+        merit = [Coalesce("percentage", 0.0), F("result__marks")] * (test.counting == Offering.Counting.BEST)
+        ranks = [
+            Case(When(VISIBLE, then=1), default=0),
+            Case(When(returned_at=None, then=1), default=0),
+            *(Case(When(VISIBLE, then=measure)) for measure in merit),
+            F("began"),
+            F("pk"),
+        ]
+        pass_mark = _hundredths("result__pass_mark")
+        verdicts = [
+            When(VISIBLE & Q(percentage__gte=pass_mark), then=Value(Stage.PASSED)),
+            When(VISIBLE & Q(percentage__lt=pass_mark), then=Value(Stage.NOT_PASSED)),
+        ]
+        stage = Case(
+            *(verdicts if self.sight != Sight.NO_MARKS else []),
+            When(state=State.IN_PROGRESS, then=Value(Stage.STARTED)),
+            default=Value(Stage.FINISHED),
+        )
+        theirs = self.attempts(test).filter(VISIBLE | Q(returned_at=None), user=OuterRef("user"))
+        ranked = theirs.alias(percentage=_PERCENTAGE).order_by(*(rank.desc() for rank in ranks))
+        return Subquery(ranked.values(stage=stage)[:1])
+
+
+def funnel(counts: dict[Stage, int]) -> dict[Stage, int]:
+    """How many came at least as far as each stage."""
+    reached, total = {}, 0
+    for stage in reversed([stage for stage in Stage if stage != Stage.REVOKED]):
+        reached[stage] = total = total + counts[stage]
+    del reached[Stage.MISSED], reached[Stage.NOT_PASSED]
+    return dict(reversed(reached.items()))

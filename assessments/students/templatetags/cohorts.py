@@ -1,0 +1,8 @@
+from django import template
+
+from assessments.cohorts import sponsors
+
+register = template.Library()
+register.simple_tag(sponsors.watching)
+register.simple_tag(sponsors.held_by)
+register.simple_tag(sponsors.sponsoring)
