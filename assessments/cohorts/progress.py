@@ -62,6 +62,11 @@ _PERCENTAGE = Case(
 )
 
 
+def _sifted(condition: Q) -> Case:
+    """The same condition, for which no index is used. SQLite would read a whole test's rows for each person."""
+    return Case(When(condition, then=True), default=False)
+
+
 def one_each(entitlements: QuerySet[Entitlement]) -> QuerySet[Entitlement]:
     """Each person's latest of these, and a revoked one only if they have no other."""
     latest = Coalesce(Max("pk", filter=Q(revoked_at=None)), Max("pk"))
@@ -85,11 +90,11 @@ class Progress:
         return list(found.distinct().order_by("title", "pk"))
 
     def entitlements(self, test: Offering) -> QuerySet[Entitlement]:
-        return self.cohort.entitlements.filter(covering(test))
+        return self.cohort.entitlements.filter(_sifted(covering(test)))
 
     def people(self, test: Offering) -> QuerySet[Any]:
         """An entitlement for each person who has this test, with their `address` and their `stage` in it."""
-        bookings = Booking.objects.filter(user=OuterRef("user"), offering=test)
+        bookings = Booking.objects.filter(_sifted(Q(offering=test)), user=OuterRef("user"))
         unstarted = Case(
             When(revoked_at__isnull=False, then=Value(Stage.REVOKED)),
             When(user=None, then=Value(Stage.INVITED)),
@@ -120,23 +125,18 @@ class Progress:
         is_since = Q(created_at__lte=OuterRef("launched"))
         if self.sight != Sight.SPONSOR and not test.is_paid:
             is_since = Q(valid_from=None) | Q(valid_from__lte=began)
-        memberships = Entitlement.objects.filter(
-            covering(test),
-            is_since,
-            Q(valid_until=None) | Q(valid_until__gt=began),
-            Q(revoked_at=None) | Q(revoked_at__gt=began),
-            user=OuterRef("user"),
-            cohort=self.cohort.name,
+        is_member = (
+            Q(covering(test), is_since, cohort=self.cohort.name)
+            & (Q(valid_until=None) | Q(valid_until__gt=began))
+            & (Q(revoked_at=None) | Q(revoked_at__gt=began))
         )
-        is_no_cohorts = Q(entitlement=None) | Q(entitlement__cohort="")
+        was_member = Exists(Entitlement.objects.filter(_sifted(is_member), user=OuterRef("user")))
+        is_unclaimed = Q(entitlement=None) | Q(entitlement__cohort="")
+        is_ours = Q(entitlement__cohort=self.cohort.name) | is_unclaimed & was_member
         return Attempt.objects.annotate(
             began=Coalesce("started_at", "created_at"),
             launched=Coalesce("launched_at", "started_at", "created_at"),
-        ).filter(
-            Q(entitlement__cohort=self.cohort.name) | is_no_cohorts & Exists(memberships),
-            offering=test,
-            state__in=[State.IN_PROGRESS, *OVER],
-        )
+        ).filter(_sifted(Q(offering=test, state__in=[State.IN_PROGRESS, *OVER])), _sifted(is_ours))
 
     def _stage_by_attempts(self, test: Offering) -> Subquery:
         """By the result that counts, as `visibility.best_or_latest` picks it, or else the latest attempt."""
