@@ -63,7 +63,7 @@ _PERCENTAGE = Case(
 
 
 def _sifted(condition: Q) -> Case:
-    """The same condition, for which no index is used. SQLite would read a whole test's rows for each person."""
+    """The same, but using no index. Else SQLite reads a whole test's rows for each person."""
     return Case(When(condition, then=True), default=False)
 
 

@@ -1,6 +1,7 @@
 """Every route, opened by every kind of person. A route that is not listed here fails."""
 
 import re
+from datetime import timedelta
 
 import pytest
 from allauth.mfa.models import Authenticator
@@ -9,18 +10,21 @@ from django.contrib import admin
 from django.contrib.auth.models import Group
 from django.test import Client
 from django.urls import URLResolver, get_resolver
+from django.utils import timezone
 
 from assessments.api.models import Change, Endpoint
 from assessments.backoffice.models import ApiToken, Erasure
 from assessments.backoffice.rosters import uploads
+from assessments.cohorts import sponsors
+from assessments.cohorts.models import Cohort, Sponsorship
 from assessments.entitlements.models import Plan, Refund, VoucherBatch
 from integrations.outbox.mail import queue
 from tests import buying
 from tests.world import window
 
-STRANGER, OWNER, OTHER = "stranger", "owner", "other student"
+STRANGER, OWNER, OTHER, SPONSOR = "stranger", "owner", "other student", "sponsor"
 REVIEWER, MANAGER, ADMIN = "reviewer", "entitlement manager", "admin"
-EVERYONE = {STRANGER, OWNER, OTHER, REVIEWER, MANAGER, ADMIN}
+EVERYONE = {STRANGER, OWNER, OTHER, SPONSOR, REVIEWER, MANAGER, ADMIN}
 SIGNED_IN, STAFF = EVERYONE - {STRANGER}, {REVIEWER, MANAGER, ADMIN}
 
 #: Who is let in. Each key is a route, or several that are separated by spaces.
@@ -38,6 +42,8 @@ SITE = {
     "orders/<uuid:uuid>/cancel/ orders/<uuid:uuid>/receipt/": {OWNER},
     "attempts/<uuid:uuid>/report.pdf attempts/<uuid:uuid>/report/": {OWNER},
     "admin/ admin/jsi18n/ admin/password_change/done/": STAFF,
+    "admin/cohorts/cohort/<pk>/sponsored/": {SPONSOR},
+    "admin/cohorts/cohort/<pk>/sponsor/ admin/cohorts/cohort/<pk>/end-sponsor/": {ADMIN},
     "logo proxy-check": EVERYONE,
     # These take a token, a secret or a signature, and never a session.
     "metrics api/entitlements api/entitlements/revoke api/results api/changes": set(),
@@ -88,6 +94,8 @@ MODELS = {
     "orders/order": (set(), "transfer/ takings/ <pk>/refund/"),
     "api/endpoint": (set(), "add/ <pk>/secret/"),
     "api/delivery": (set(), ""),
+    "cohorts/cohort": ({MANAGER}, "named/ <pk>/act/"),
+    "cohorts/act": ({MANAGER}, "<pk>/stop/"),
     "inbox/event": (set(), ""),
     "outbox/job": (set(), ""),
     "outbox/tally": (set(), ""),
@@ -141,6 +149,7 @@ def site(world, settings, tmp_path):
         STRANGER: Client(),
         OWNER: owner,
         OTHER: world.student("ben@example.org", "Ben"),
+        SPONSOR: world.student("dana@example.org", "Dana"),
         REVIEWER: world.staff("Reviewers"),
         MANAGER: world.staff("Entitlement managers"),
         ADMIN: world.admin(),
@@ -151,6 +160,9 @@ def site(world, settings, tmp_path):
     buying.price(offering)
     buying.transfer(owner, offering, by=people[ADMIN])
     Refund.objects.create(reference="order-1")
+    world.grant(spare, offering, cohort="Acme")  # The owner is in no cohort, so no page may name them to it.
+    terms = {"email": people[SPONSOR].email, "name": "Dana", "ends_at": timezone.now() + timedelta(days=1)}
+    sponsors.add(Sponsorship(cohort=Cohort.objects.named("Acme"), **terms), people[ADMIN].user)
     ApiToken.objects.create(name="Shop")
     endpoint = Endpoint.objects.create(name="HR", url="https://127.0.0.1:9/", is_active=False)
     endpoint.deliveries.create(change=Change.objects.first())
@@ -227,7 +239,7 @@ def test_the_other_routes_show_nobody_a_students_things(site):
                 page = people[role].get(path, follow=True)
                 assert page.status_code < 500, (role, path)
                 assert attempt.user.email not in page.content.decode(), (role, path)
-                if role not in STAFF:
+                if role not in STAFF and not page.request["PATH_INFO"].endswith("/sponsored/"):
                     assert 'id="user-tools"' not in page.content.decode(), (role, path)
 
 
@@ -235,7 +247,9 @@ def test_no_page_has_a_script_or_style_of_its_own_and_each_has_the_policy(site):
     people, attempt = site
     pages = 0
     for route, allowed in rules().items():
-        page = people[ADMIN if ADMIN in allowed else OWNER].get(path_of(route, attempt))
+        page = people[next((role for role in (ADMIN, OWNER, SPONSOR) if role in allowed), OWNER)].get(
+            path_of(route, attempt)
+        )
         if page.status_code == 200 and page["Content-Type"].startswith("text/html"):
             pages += 1
             assert "default-src 'self'" in page["Content-Security-Policy"]
