@@ -34,12 +34,12 @@ _MOVES = """
 _DEEDS = """
     admin.LogEntry.user  attempts.Entry.by  backoffice.Erasure.confirmed_by  backoffice.Repair.by
     backoffice.RosterImport.created_by  bookings.Booking.changed_by  certificates.Change.by
-    notices.Message.created_by  orders.Entry.by
+    cohorts.Act.created_by  notices.Message.created_by  orders.Entry.by
 """
 _ENDS = """
     account.EmailAddress.user  accounts.User_groups.user  accounts.User_user_permissions.user
     backoffice.AddressChange.by  backoffice.AddressChange.user  backoffice.Erasure.user
-    mfa.Authenticator.user  socialaccount.SocialAccount.user
+    cohorts.Sponsorship.user  mfa.Authenticator.user  socialaccount.SocialAccount.user
 """
 FATES = {
     **dict.fromkeys([*POSSESSIONS, *_MOVES.split(), *_DEEDS.split()], Fate.MOVES),
