@@ -1,5 +1,6 @@
 from typing import TYPE_CHECKING
 
+from django.db.models import Exists, OuterRef, QuerySet
 from django.utils import timezone
 from django.utils.translation import gettext as _
 
@@ -8,6 +9,7 @@ from assessments.catalog.refusals import Refusal
 from ..models import Appeal, Attempt, State
 from ..rules.impartiality import refuse_own
 from .decisions import give_back
+from .renewing import RENEWED
 from .settling import settle
 from .transitions import changing, note
 
@@ -34,6 +36,16 @@ def _kind(attempt: Attempt) -> Appeal.Kind:
 
 def was_tried(attempt: Attempt) -> bool:
     return attempt.has_begun or bool(attempt.decision) or attempt.launched_at is not None
+
+
+def appeals_about(attempt: Attempt) -> QuerySet[Appeal]:
+    """Its own, and those about the registrations that it replaced, whose pages now lead to its page."""
+    if attempt.state in (State.CLEARING, State.REGISTERING):  # Its page is asked for every second.
+        return Appeal.objects.none()
+    earlier = Attempt.objects.filter(user=attempt.user_id, offering=attempt.offering_id, pk__lt=attempt.pk)
+    between = earlier.filter(pk__gt=OuterRef("pk")).exclude(problem_code=RENEWED)
+    replaced = earlier.filter(~Exists(between), problem_code=RENEWED).values_list("pk", flat=True)
+    return Appeal.objects.filter(attempt__in=[attempt.pk, *replaced]).order_by("pk")
 
 
 def appeal(attempt: Attempt, text: str) -> None:

@@ -1,6 +1,6 @@
 """What keeps a student from sitting a test that was given back to them, in words for staff."""
 
-from ..models import Attempt
+from ..models import Attempt, State
 from .bars import Bar
 from .eligibility import Standing
 from .obstacles import advice_on
@@ -27,6 +27,8 @@ _NO_HINDRANCE = (Bar.SESSION_OVER, Bar.RULES, Bar.CHECKING)
 
 def hindrance(attempt: Attempt) -> str:
     """Nothing, if they can start or go on now. Pass the attempt as it was before it was given back."""
+    if attempt.state == State.CANCELLED:  # It cost nothing, so nothing was given back.
+        return ""
     where = Standing(attempt.user, attempt.offering)
     if not attempt.user.is_active:
         return "Their account is deactivated."

@@ -54,7 +54,7 @@ def attempt(request: StudentRequest, uuid: UUID) -> HttpResponse:
         "journey": _journey(attempt, is_open=progress.code == Step.LAUNCH),
         "can_check_system": _can_check_system(attempt, where),
         "has_certificate": certificate is not None and not certificate.lapse,
-        "appeals": attempt.appeals.all() if appeals.was_tried(attempt) else [],
+        "appeals": appeals.appeals_about(attempt),
         "may_appeal": appeals.may_appeal(attempt),
     }
     return render(request, "student/attempt.html", context)
