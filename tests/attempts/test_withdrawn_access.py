@@ -32,9 +32,17 @@ def test_undoing_a_mistake_lets_the_student_back_into_the_test(world, access, pr
 
     access(entitlement, True)
 
+    if proctored:  # ExamUnit logged her out, so she needs a further session.
+        world.later(minutes=1)
+        asha.read(attempt)
+        world.work()
+        asha.launch(attempt)
+        assert world.settled(attempt).session != attempt.session
     assert asha.launch(attempt).startswith(world.sandbox.url)
     access(entitlement, False)
     assert fresh(attempt).hold
+    if proctored:
+        assert world.examunit.candidates[fresh(attempt).session.candidate_id].logged_out
 
 
 def test_undoing_a_mistake_releases_the_result_that_it_held(world, access):
