@@ -14,6 +14,7 @@ from assessments.attempts.models import Reminder, State
 from assessments.attempts.rules import details, listing
 from assessments.attempts.rules.drift import drift_of, was_just_opened
 from assessments.attempts.rules.eligibility import Barred, Standing, can_start_afresh
+from assessments.bookings import calendars
 from assessments.catalog.models import Offering
 from assessments.catalog.refusals import Refusal
 from assessments.catalog.slugs import with_slug
@@ -119,7 +120,12 @@ def start(request: StudentRequest, slug: str) -> HttpResponse:
 @student_page
 @require_safe
 def calendar(request: StudentRequest, slug: str) -> HttpResponse:
-    if (content := calendar_of(seen_offering(request, slug))) is None:
+    offering = seen_offering(request, slug)
+    if booking := Standing(request.user, offering).booking:
+        content = calendars.calendar_of(booking)
+    else:
+        content = None if offering.needs_booking else calendar_of(offering)
+    if content is None:
         raise Http404
     headers = {"Content-Disposition": f'attachment; filename="{slug}.ics"'}
     return HttpResponse(content, content_type="text/calendar; charset=utf-8", headers=headers)
