@@ -158,6 +158,7 @@ class Sitting:
     pass_mark: int | None = None
     holds: set[str] = field(default_factory=set)
     lifted: set[str] = field(default_factory=set)
+    is_found: bool = False  # It began by a link that the portal had taken back.
     is_flagged: bool = False  # And no reviewer has seen the flag.
     may_be_doubted: bool = False  # Its proctoring had a gap, of which the portal may make a flag.
     is_voided: bool = False

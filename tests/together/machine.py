@@ -86,7 +86,7 @@ def run(sandbox, folder, seed, steps, *, shrink=False):
     try:
         run_state_machine_as_test(seeded(seed)(Together), settings=limits)
     except FAILURES as failure:
-        story = plays[-1].story if plays else []
+        failure.story = story = plays[-1].story if plays else []
         failure.add_note("\n".join(f"{number:4} {line}" for number, line in enumerate(story, 1)))
         failure.add_note(f"Replay it with: make soak SEED={seed} STEPS={steps} PLAYS=1")
         raise

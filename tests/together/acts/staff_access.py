@@ -107,8 +107,9 @@ def reactivates_an_account(play):
     edit(play.world, student.browser.user, is_active=True)
     student.is_active = True
     for sitting in play.ledger.sittings_of(student):
-        sitting.holds.discard("deactivated")
-        sitting.lifted.discard("deactivated")
+        if not sitting.is_found:
+            sitting.holds.discard("deactivated")
+            sitting.lifted.discard("deactivated")
 
 
 @act(0.4)

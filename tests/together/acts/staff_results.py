@@ -30,6 +30,14 @@ def voids_an_attempt(play):
     review(play, play.pick(play.ledger.ended), "voided")
 
 
+@act(0.5)
+def decides_on_a_page_that_has_gone_stale(play):
+    sitting = play.pick(sitting for sitting in play.ledger.ended if not sitting.is_voided)
+    page = review_page(play.admin, sitting.row)
+    review(play, sitting, "voided")
+    decide(play.world, play.admin, sitting.row, "cleared", page)
+
+
 @act(3)
 def answers_an_appeal(play):
     sitting = play.pick(sitting for sitting in play.ledger.ended if sitting.is_appealed)
@@ -59,6 +67,8 @@ def lifts_a_hold(play):
     sitting = play.pick(s for s in play.ledger.sittings if s.holds and not s.is_voided)
     reason = play.pick(sorted(sitting.holds))
     play.admin.act("lift_hold", sitting.row, reasons=[reason])
+    if reason == "unentitled":  # What they have bought since pays for it.
+        sitting.payer = play.ledger.payer_for(sitting.student, sitting.offer)
     sitting.holds.remove(reason)
     sitting.lifted.add(reason)
 

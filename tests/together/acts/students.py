@@ -1,3 +1,5 @@
+import re
+
 from assessments.attempts.models import Attempt
 from tests.world import PASSWORD, text_of
 
@@ -146,6 +148,17 @@ def asks_for_another_name_on_a_certificate(play):
 
 
 @act()
+def downloads_their_data(play):
+    student = play.pick(play.ledger.present)
+    data = student.browser.get("/accounts/data/").content.decode()
+    quoted = {marks for marks in play.ledger.marks if re.search(rf"(?<![\w:.]){marks}(?!\d)", data)}
+    released = {sitting.marks for sitting in play.ledger.sittings_of(student) if sitting.is_shown}
+    assert released <= quoted, f"The data of {student} lacks {released - quoted}."
+    withheld = {sitting.marks for sitting in play.ledger.sittings} - released
+    assert not quoted & withheld, f"The data of {student} has {quoted & withheld}."
+
+
+@act(0.5)
 def asks_to_be_reminded(play):
     student, offer = play.pick(play.ledger.present), play.pick(play.ledger.offers)
     student.browser.post(f"/tests/{offer.slug}/remind/")

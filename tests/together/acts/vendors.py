@@ -62,7 +62,8 @@ def mettl_grades_or_regrades(play):
 @act(2)
 def mettl_reopens_a_test(play):
     ledger = play.ledger
-    sitting = play.pick(s for s in ledger.ended if is_at_mettl(play, s))
+    busy = [(sitting.student, sitting.offer) for sitting in ledger.running]
+    sitting = play.pick(s for s in ledger.ended if is_at_mettl(play, s) and (s.student, s.offer) not in busy)
     play.world.mettl.reopen(*seat_of(sitting))
     sitting.ended_at = sitting.marks = None
     sitting.is_shown, sitting.may_be_doubted = False, bool(sitting.session)
