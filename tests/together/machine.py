@@ -47,29 +47,33 @@ def empty_world(sandbox):
 def run(sandbox, folder, seed, steps, *, shrink=False):
     """Play one seed, and return how often each act was played. A failure carries its story as a note."""
     load()
-    plays, failures = [], []
+    plays, failures = [], {}
 
     class Together(RuleBasedStateMachine):
         def __init__(self):
             super().__init__()
             self.steps, self.exits = 0, ExitStack()
+            # Hypothesis runs a failure once more. That takes minutes, so it is told the outcome instead.
+            self.is_rerun = bool(failures) and not shrink
 
         @initialize(roll=ROLLS.filter(any))  # Or the one example would be Hypothesis's simplest, all zeros.
         def open(self, roll):
-            if failures and not shrink:
-                raise failures[0]  # Hypothesis would play it all again, only to see it fail again.
-            self.play = Play(self.exits.enter_context(empty_world(sandbox)), folder)
-            plays.append(self.play)
+            if not self.is_rerun:
+                plays.append(Play(self.exits.enter_context(empty_world(sandbox)), folder))
 
         @rule(roll=ROLLS)
         def step(self, roll):
             self.steps += 1
+            if self.is_rerun:
+                if self.steps in failures:
+                    raise failures[self.steps]
+                return
             try:
-                self.play.step(roll.hex())
+                plays[-1].step(roll.hex())
                 if self.steps == steps:
-                    self.play.perform(everyone_stops)
+                    plays[-1].perform(everyone_stops)
             except FAILURES as failure:
-                failures.append(failure)
+                failures[self.steps] = failure
                 raise
 
         def teardown(self):
