@@ -14,7 +14,7 @@ REASONS = {
     "unavailable": r"not available at the moment",
     "closed": r"This test has closed",
     "early": r"Opens on",
-    "access": r"You need an entitlement|Your access (begins on|ended on|to this test was withdrawn)",
+    "access": r"You do not have access|Your access (begins on|ended on|to this test was withdrawn)",
     "spent": r"You have used all your attempts",
     "review": r"once the review of your last attempt is over",
     "marks": r"once your last result and its report are stored",
