@@ -11,7 +11,8 @@ from integrations.outbox import tallies
 from integrations.vendors import mettl_client
 
 from . import work
-from .models import Assessment, Offering, Schedule
+from .models import Assessment, Run, Schedule
+from .refusals import Refusal
 from .syncing import DELETED_CODES, Reading
 
 SYNCED = "catalog:synced"
@@ -27,15 +28,31 @@ def sync_catalog(*, thorough: bool = True) -> tuple[int, int]:
             store_assessment(assessment)
         for assessment_id, schedule in read.schedules.values():
             store_schedule(assessment_id, schedule, began)
+        gone = Run.objects.filter(
+            schedule__assessment__in=read.deleted, schedule__assessment__is_deleted=False
+        )
+        work.DATE_CHANGED.owe_all(gone.values_list("schedule", flat=True))
         Assessment.objects.filter(pk__in=read.deleted).update(is_deleted=True)
         for schedule_id, problem in read.missing.items():
             note_missing(schedule_id, problem)
-        published = Offering.objects.filter(is_published=True).select_related("schedule__assessment")
-        work.CONFIGURE.owe_all(o.schedule_id for o in published if o.is_exposed and o.schedule.is_usable)
+        published = Run.objects.filter(offering__is_published=True).select_related(
+            "offering", "schedule__assessment"
+        )
+        work.CONFIGURE.owe_all(r.schedule_id for r in published if r.is_exposed and r.schedule.is_usable)
         tallies.count(SYNCED)
         if thorough:
             tallies.count(THOROUGHLY_SYNCED)
     return len(read.assessments.keys() - read.deleted), len(read.schedules)
+
+
+def find_schedule(access_key: str) -> Schedule:
+    """The catalog is synced first, unless it has the schedule in good order."""
+    wanted = Schedule.objects.filter(access_key=access_key)
+    if not any(schedule.is_usable for schedule in wanted):
+        sync_catalog()
+    if (schedule := wanted.all().first()) is None:
+        raise Refusal("Mettl has no schedule with that access key.")
+    return schedule
 
 
 def store_assessment(assessment: mettl.Assessment) -> Assessment:
@@ -63,6 +80,7 @@ def store_assessment(assessment: mettl.Assessment) -> Assessment:
     return stored
 
 
+@transaction.atomic
 def store_schedule(assessment_id: int, schedule: mettl.Schedule, read_at: datetime) -> Schedule:
     window = Schedule(settings=schedule.settings()).window
     fields = {
@@ -80,10 +98,23 @@ def store_schedule(assessment_id: int, schedule: mettl.Schedule, read_at: dateti
     is_newer = Schedule.objects.filter(pk=stored.pk, read_at__lt=read_at).update(**fields)
     if is_newer and any(fields[name] != getattr(stored, name) for name in _ATTEMPTS_REST_ON):
         work.RECHECK.owe(stored.pk)
+        if _has_moved(stored, Schedule(settings=fields["settings"])):
+            work.DATE_CHANGED.owe(stored.pk)
     return stored
 
 
+def _has_moved(old: Schedule, new: Schedule) -> bool:
+    """The same times in another zone are no move, nor is a change within the past or one we cannot read."""
+    if new.is_fixed and new.window is None:
+        return False
+    windows = old.window, new.window
+    before, after = (window and (window.whole, window.daily) for window in windows)
+    return before != after and any(window is None or window.upcoming(timezone.now()) for window in windows)
+
+
+@transaction.atomic
 def note_missing(schedule_id: int, error: Missing) -> None:
     """Stop offering a schedule. Only E007 and E008 are final; E002 may mean the keys of another account."""
     change = {"is_deleted": True} if error.code in DELETED_CODES else {"status": "NOT FOUND"}
-    Schedule.objects.filter(pk=schedule_id).update(**change)
+    if Schedule.objects.filter(pk=schedule_id).exclude(**change).update(**change) and "is_deleted" in change:
+        work.DATE_CHANGED.owe(schedule_id)

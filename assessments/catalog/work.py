@@ -9,3 +9,5 @@ CONFIGURE = Work("catalog.configure")  # Keyed by schedule.
 RECHECK = Work("catalog.recheck", Lane.BULK)
 #: A run was added, or its terms were changed. Keyed by run, and handled in `attempts`.
 RUN_SAVED = Work("catalog.run_saved")
+#: Its window has moved, or Mettl has deleted it. Keyed by schedule, and handled in `notices`.
+DATE_CHANGED = Work("catalog.date_changed")

@@ -31,9 +31,10 @@ MAX_EVENTS = 60
 @work.REMIND.handler
 def remind(job: Job) -> None:
     now = timezone.now()
-    for offering in Offering.objects.filter(is_published=True).select_related("schedule__assessment"):
-        window = offering.schedule.window
-        if offering.is_offered and window and now < (opens := window.whole.opens) <= now + NOTICE:
+    for offering in Offering.objects.filter(is_published=True).with_runs():
+        run = offering.only_run
+        window = run.schedule.window if run and run.is_offered else None
+        if window and now < (opens := window.whole.opens) <= now + NOTICE:
             reminded = offering.reminders.filter(sent_for=opens)
             for user in list(_expected(offering).exclude(pk__in=reminded.values("user"))):
                 with transaction.atomic():
@@ -58,11 +59,14 @@ def _expected(offering: Offering) -> "QuerySet[User]":
             | Q(pk__in=offering.reminders.values("user")),
             is_active=True,
         )
+        .exclude(pk__in=offering.bookings.expected().values("user"))  # Their booking has its own reminder.
     )
 
 
 def calendar_of(offering: Offering) -> bytes | None:
-    now, window = timezone.now(), offering.schedule.window
+    """For a test with nothing to book. A booking has a file of its own."""
+    now, run = timezone.now(), offering.only_run
+    window = run.schedule.window if run else None
     if not (spans := window.upcoming(now, MAX_EVENTS) if window else []):
         return None
     url = settings.BASE_URL + offering.get_absolute_url()

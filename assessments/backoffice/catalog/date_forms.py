@@ -12,6 +12,10 @@ from portal.accounts.zones import zone_names
 
 from .mettl_forms.base import MettlForm
 
+#: Each takes several calls to Mettl, for which the page waits.
+DATES_AT_ONCE = 8
+MAX_CAPACITY = 1_000_000
+
 
 class LocalTimeField(forms.DateTimeField):
     """Gives the time as typed. Its form knows the zone."""
@@ -75,3 +79,52 @@ class SpanForm(LocalTimesForm):
     """One date, with a zone of its own."""
 
     zone = ZoneField()
+
+
+class ZoneForm(forms.Form):
+    zone = ZoneField(help_text="All the times below are in this zone, whatever its clocks do that day.")
+
+
+class NewDateForm(LocalTimesForm):
+    capacity = forms.IntegerField(min_value=1, max_value=MAX_CAPACITY, required=False)
+    booking_opens_at = LocalTimeField(label="Booking opens", required=False)
+    booking_closes_at = LocalTimeField(label="Booking closes", required=False)
+    release_at = LocalTimeField(label="Release date", required=False)
+
+    def clean(self) -> dict[str, Any]:
+        data = super().clean()
+        if self.errors or "span" not in data:
+            return data
+        opens, closes = data["booking_opens_at"], data["booking_closes_at"]
+        if opens and opens >= min(closes or data["closes"], data["closes"]):
+            self.add_error(
+                "booking_opens_at", "Booking must open before it closes, and before the date ends."
+            )
+        if data["release_at"] and data["release_at"] < data["opens"]:
+            self.add_error(
+                "release_at", "That is before the date. To follow the test's rule, leave it empty."
+            )
+        return data
+
+    @property
+    def terms(self) -> dict[str, Any]:
+        """The fields of its run."""
+        return {name: self.cleaned_data[name] for name in self.fields if name not in ("opens", "closes")}
+
+
+class _NewDates(forms.BaseFormSet[NewDateForm]):
+    @property
+    def filled(self) -> list[NewDateForm]:
+        return [form for form in self.forms if form.has_changed()]
+
+    def clean(self) -> None:
+        spans = [form.cleaned_data["span"] for form in self.filled if "span" in form.cleaned_data]
+        if len(set(spans)) < len(spans):
+            raise forms.ValidationError("Two rows have the same times. Give one row the places of both.")
+        if not self.filled:
+            raise forms.ValidationError("Fill in at least one row.")
+
+
+NewDates: Any = forms.formset_factory(
+    NewDateForm, _NewDates, extra=DATES_AT_ONCE, max_num=DATES_AT_ONCE, validate_max=True
+)

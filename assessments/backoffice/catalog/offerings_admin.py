@@ -18,6 +18,7 @@ from ..reporting.spreadsheets import download
 from ..reporting.statistics import statistics_of
 from ..results.rejudging_admin import RejudgingPages
 from . import publishing
+from .dates_admin import DatePages
 
 SHOWN = 500
 
@@ -29,6 +30,14 @@ class OfferingForm(forms.ModelForm[Offering]):
         help_text="A paid or proctored test must be by invitation. The portal invites its own students.",
     )
 
+    def __init__(self, *args: Any, **kwargs: Any) -> None:
+        super().__init__(*args, **kwargs)
+        self.fields["cutoff_hours"].required = False  # Left empty, it stays as it is.
+
+    def clean_cutoff_hours(self) -> int:
+        hours = self.cleaned_data["cutoff_hours"]
+        return self.instance.cutoff_hours if hours is None else hours
+
     def _post_clean(self) -> None:
         super()._post_clean()  # type: ignore[misc]
         if not self.errors:
@@ -39,7 +48,7 @@ class OfferingForm(forms.ModelForm[Offering]):
 
 
 @admin.register(Offering)
-class OfferingAdmin(RejudgingPages, AuditedAdmin[Offering]):
+class OfferingAdmin(DatePages, RejudgingPages, AuditedAdmin[Offering]):
     form = OfferingForm
     list_display = ["title", "slug", "access", "proctoring", "is_published", "problems"]
     list_filter = ["is_published", "visibility", "is_paid", "proctoring"]
@@ -51,6 +60,13 @@ class OfferingAdmin(RejudgingPages, AuditedAdmin[Offering]):
         ("In the catalog", {"fields": ["visibility", "description"]}),
         ("Access", {"fields": ["is_paid", "purchase_url", "may_close"]}),
         ("Attempts", {"fields": ["attempts_allowed", "retake_wait_hours", "counting"]}),
+        (
+            "Booking",
+            {
+                "description": "For a test with several dates, or a capacity.",
+                "fields": ["cutoff_hours", "no_show_costs_attempt"],
+            },
+        ),
         (
             "Results",
             {"fields": ["pass_mark", "release", "release_at", "reviews_mettl_flags"]},

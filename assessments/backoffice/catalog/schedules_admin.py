@@ -10,7 +10,7 @@ from assessments.attempts import work as attempts_work
 from assessments.attempts.rules.impartiality import OWN, addresses_of
 from assessments.attempts.sync import retakes
 from assessments.catalog.mirror import store_schedule
-from assessments.catalog.models import Offering, Schedule
+from assessments.catalog.models import Offering, Run, Schedule
 from assessments.catalog.refusals import Refusal
 from assessments.catalog.wording import span
 from assessments.proctoring import work as proctoring_work
@@ -18,12 +18,13 @@ from integrations.mettl import MAX_PAGE
 from integrations.mettl import catalog as mettl
 from integrations.vendors import mettl_client
 
-from ..admin import returning
+from ..admin import returning, shown
 from ..admin.base import ReadOnlyAdmin, StaffRequest
 from ..admin.filters import conditions_filter
 from ..admin.pages import only_if, page
 from ..admin.pagination import page_number
 from .clock_changes import warn_of_clock_change
+from .dating import Affected
 from .mettl_forms.account import DeleteReportForm, LookupForm
 from .mettl_forms.schedules import ScheduleFilterForm, ScheduleForm
 
@@ -32,6 +33,14 @@ ACCESS = {
     "invited": ("By invitation", Q(by_invitation=True)),
     "open": ("Open to all", Q(by_invitation=False)),
 }
+
+
+def _affected(schedule: Schedule, form: ScheduleForm) -> Affected | None:
+    """Who counts on its times, and whose access would end before those that the form gives."""
+    if (run := Run.objects.filter(schedule=schedule).first()) is None:
+        return None
+    window = form.window() if form.is_valid() and form.window() != schedule.window else None
+    return Affected.by(run, window.whole.opens if window else None)
 
 
 @admin.register(Schedule)
@@ -111,6 +120,10 @@ class ScheduleAdmin(ReadOnlyAdmin[Schedule]):
             store_schedule(schedule.assessment_id, fresh, read_at)
             schedule, invited = Schedule.objects.get(pk=schedule.pk), fresh.invited
         form = ScheduleForm(request.POST or None, schedule=schedule)
+        affected = _affected(schedule, form)
+        short = affected.short_of_access if affected else []
+        if short and request.POST.get(shown.FIELD) != shown.digest(short):
+            form.add_error(None, "Some people's access ends before that. See below, and save again to go on.")
         if form.send(form.save):
             self.log_change(request, schedule, form.summary())
             attempts_work.REGISTER.owe(schedule.pk)
@@ -120,8 +133,10 @@ class ScheduleAdmin(ReadOnlyAdmin[Schedule]):
         intro = "Saving points this schedule's callbacks at the portal, in place of any other application's."
         return self.render(
             request,
-            "form",
+            "date_change",
             f"Edit {schedule}",
+            affected=affected,
+            carried=[shown.carry(short)],
             form=form,
             intro=intro,
             rows=sorted(invited)[:20],

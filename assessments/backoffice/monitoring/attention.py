@@ -14,7 +14,7 @@ from assessments.attempts.models import Attempt, Clearance, State
 from assessments.attempts.rules.obstacles import OBSTRUCTED
 from assessments.catalog.editing import callbacks_digest
 from assessments.catalog.mirror import SYNCED
-from assessments.catalog.models import Offering
+from assessments.catalog.models import Offering, Run
 from assessments.certificates.models import Certificate
 from assessments.certificates.printability import missing_letters
 from assessments.entitlements.models import Refund
@@ -96,7 +96,7 @@ def sync_is_stale() -> bool:
 
 
 def offering_problems(of: Callable[[Offering], Iterator[str]] | None = None) -> Iterator[str]:
-    for offering in Offering.objects.filter(is_published=True).select_related("schedule__assessment"):
+    for offering in Offering.objects.filter(is_published=True).with_runs():
         yield from (f"“{offering}”: {problem}" for problem in (of or problems_of)(offering))
 
 
@@ -108,17 +108,29 @@ def warnings_of(offering: Offering) -> Iterator[str]:
         yield f"no font has these letters of its certificate: {letters}. Add one to the folder in FONT_DIR."
 
 
-def problems_of(offering: Offering) -> Iterator[str]:
-    schedule = offering.schedule
-    if not schedule.is_usable:
+def _problems_of_run(run: Run) -> Iterator[str]:
+    if not run.schedule.is_usable:
         yield "not offered: its schedule is deleted or disabled at Mettl, or its window cannot be read."
         return
-    if offering.is_exposed:
+    if run.is_exposed:
         yield "not offered until its schedule is closed to all but the invited. The portal is closing it."
-    if schedule.callbacks_digest != callbacks_digest():
+    if run.schedule.callbacks_digest != callbacks_digest():
         yield "its callbacks do not point at this site yet."
+
+
+def problems_of(offering: Offering) -> Iterator[str]:
+    runs = [run for run in offering.all_runs if not run.cancelled_at]
+    if not runs:
+        yield "not offered: every date is cancelled or was deleted at Mettl. Add one, or unpublish the test."
+    for run in runs:
+        if len(runs) == 1:
+            yield from _problems_of_run(run)
+        elif not run.has_closed(timezone.now()):
+            yield from (f"{run.when}: {problem}" for problem in _problems_of_run(run))
+    if not any(run.schedule.is_usable for run in runs):
+        return
     if offering.proctoring and not has_examunit():
         yield "nobody can start it, because it is proctored and ExamUnit is not connected."
-    withholds = offering.proctoring or offering.release != Offering.Release.AT_ONCE
-    if withholds and schedule.assessment.shows_report_on_exit:
+    is_delayed = offering.release != Offering.Release.AT_ONCE or any(run.release_at for run in runs)
+    if (offering.proctoring or is_delayed) and offering.schedule.assessment.shows_report_on_exit:
         yield "Mettl shows its own report on exit, so students see marks before their release. Turn that off."

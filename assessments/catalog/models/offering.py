@@ -142,7 +142,7 @@ class Offering(Described):
 
     @property
     def is_offered(self) -> bool:
-        return self.is_published and self.schedule.is_usable and not self.is_exposed
+        return self.is_published and any(run.is_offered for run in self.all_runs)
 
     @property
     def all_runs(self) -> list[Run]:
@@ -158,6 +158,12 @@ class Offering(Described):
     @property
     def public_runs(self) -> list[Run]:
         return [run for run in self.all_runs if not (run.is_private or run.cancelled_at)]
+
+    @property
+    def only_run(self) -> Run | None:
+        """The one that everybody sits, if there is nothing to book and no other."""
+        runs = self.public_runs
+        return runs[0] if len(runs) == 1 and runs[0].capacity is None else None
 
     @property
     def needs_booking(self) -> bool:

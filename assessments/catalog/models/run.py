@@ -7,6 +7,7 @@ from simple_history.models import HistoricalRecords
 
 from integrations.mettl.windows import Span
 
+from .. import wording
 from .mirrored import Schedule
 
 
@@ -51,6 +52,11 @@ class Run(models.Model):
     def span(self) -> Span | None:
         """From its first opening to its last closing. One that is always open has none."""
         return self.schedule.window.whole if self.schedule.window else None
+
+    @property
+    def when(self) -> str:
+        """For staff, in their own zone."""
+        return wording.span(self.span) if self.span else f"Always open ({self.schedule.name or 'unnamed'})"
 
     @property
     def needs_invitations(self) -> bool:

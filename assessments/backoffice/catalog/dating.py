@@ -1,0 +1,53 @@
+"""Changing a date, and whom that touches."""
+
+from collections.abc import Iterable
+from datetime import datetime, tzinfo
+from typing import NamedTuple, Self
+
+from assessments.attempts.rules.runs import ALWAYS
+from assessments.catalog.editing import edit_schedule
+from assessments.catalog.models import Run
+from assessments.catalog.refusals import Refusal
+from assessments.catalog.runs import window_of
+from assessments.notices.dates import expecting, short_of_access
+from integrations.mettl.windows import Span
+
+
+class Affected(NamedTuple):
+    """By address."""
+
+    people: list[str]
+    short_of_access: list[str]
+
+    @classmethod
+    def by(cls, run: Run, opening_at: datetime | None = None) -> Self:
+        short = short_of_access(run, opening_at).values_list("email", flat=True) if opening_at else []
+        return cls(list(expecting(run).values_list("email", flat=True)), list(short))
+
+
+def in_order(runs: Iterable[Run]) -> list[Run]:
+    return sorted(runs, key=lambda run: (run.span.opens if run.span else ALWAYS, run.pk))
+
+
+def check_capacity(run: Run, capacity: int | None) -> None:
+    if capacity is not None and capacity < (taken := run.bookings.holding().count()):
+        raise Refusal(
+            f"{taken} places are taken, so the capacity cannot be {capacity}. "
+            "Move or cancel some of them first, under Bookings."
+        )
+
+
+def why_unmovable(run: Run) -> str:
+    schedule = run.schedule
+    if run.cancelled_at:
+        return "That date was cancelled. Add a new one."
+    if schedule.waiting_room:
+        return "This schedule has a waiting room. Change its times at Mettl."
+    if schedule.window is None or schedule.window.daily:
+        return "This is not one span of time. Change it on its schedule's page, with “Edit at Mettl”."
+    return ""
+
+
+def move(run: Run, span: Span, zone: tzinfo) -> None:
+    """What follows is owed once the mirror sees the new window, as it is for a change made at Mettl."""
+    edit_schedule(run.schedule, {"scheduleType": "Fixed", "scheduleWindow": window_of(span, zone).payload()})
