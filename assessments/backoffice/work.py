@@ -7,3 +7,4 @@ ROSTER = Work("backoffice.roster", Lane.BULK)  # Keyed by roster.
 PRUNE_ROSTERS = Work("backoffice.prune_rosters", Lane.BULK, every=timedelta(hours=1))
 PREPARE = Work("backoffice.exam_day", Lane.BULK)  # Keyed by offering.
 ERASE = Work("backoffice.erase", Lane.BULK, max_wait=timedelta(minutes=10))  # Keyed by erasure.
+SURVEY = Work("backoffice.survey", Lane.BULK)  # Keyed by offering.

@@ -45,21 +45,15 @@ def add_date(offering: Offering, span: Span | None, zone: tzinfo, *, name: str =
 
 def add_retake_runs(offering: Offering) -> int:
     """See that an always-open test has a run for each attempt that it allows. Returns how many it made."""
-    if not is_always_open(offering):
+    runs = offering.public_runs
+    if offering.needs_booking or any(run.schedule.is_fixed for run in runs):
         raise Refusal("This test has dates or places, so a retake takes another date. Add dates instead.")
     if offering.attempts_allowed > MAX_RETAKE_RUNS:
         raise Refusal(f"This makes schedules for a test that allows up to {MAX_RETAKE_RUNS} attempts.")
-    for _ in range(lacking := retake_runs_lacking(offering)):
+    lacking = max(0, offering.attempts_allowed - sum(run.schedule.is_usable for run in runs))
+    for _ in range(lacking):
         add_date(offering, None, timezone.get_default_timezone(), name=_retake_name(offering))
     return lacking
-
-
-def is_always_open(offering: Offering) -> bool:
-    return not offering.needs_booking and not any(run.schedule.is_fixed for run in offering.public_runs)
-
-
-def retake_runs_lacking(offering: Offering) -> int:
-    return max(0, offering.attempts_allowed - sum(run.schedule.is_usable for run in offering.public_runs))
 
 
 def add_schedule(offering: Offering, schedule: Schedule, **terms: Any) -> tuple[Run, bool]:

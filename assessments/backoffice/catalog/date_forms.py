@@ -1,14 +1,14 @@
 """Dates as staff give them: local times in a named zone."""
 
 from datetime import UTC, datetime
+from functools import cache
 from typing import Any
-from zoneinfo import ZoneInfo
+from zoneinfo import ZoneInfo, available_timezones
 
 from django import forms
 from django.utils import timezone
 
 from integrations.mettl.windows import Span
-from portal.accounts.zones import zone_names
 
 from .mettl_forms.base import MettlForm
 
@@ -32,10 +32,15 @@ class LocalTimeField(forms.DateTimeField):
         return moment and moment.replace(tzinfo=None)
 
 
+@cache
+def _zones() -> list[tuple[str, str]]:
+    return [(name, name) for name in sorted(available_timezones() - {"localtime", "Factory"})]
+
+
 class ZoneField(forms.TypedChoiceField):
     def __init__(self, **kwargs: Any) -> None:
         kwargs = {"label": "Time zone", "initial": timezone.get_current_timezone_name, **kwargs}
-        super().__init__(choices=[(name, name) for name in sorted(zone_names())], coerce=ZoneInfo, **kwargs)
+        super().__init__(choices=_zones, coerce=ZoneInfo, **kwargs)
 
 
 class LocalTimesForm(MettlForm):

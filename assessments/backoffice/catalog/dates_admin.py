@@ -14,10 +14,6 @@ from .date_forms import NewDates, ZoneForm
 from .dating import in_order
 
 
-def _lacks_retake_runs(offering: Offering) -> bool:
-    return runs.is_always_open(offering) and runs.retake_runs_lacking(offering) > 0
-
-
 class DatePages(AdminWithPages[Offering]):
     @page("<int:pk>/dates/", "Dates", needs="catalog.add_run")
     def dates(self, request: HttpRequest, offering: Offering) -> HttpResponse:
@@ -43,7 +39,7 @@ class DatePages(AdminWithPages[Offering]):
             request, "dates", title, offering=offering, runs=in_order(listed), zone_form=zone_form, rows=rows
         )
 
-    @only_if(_lacks_retake_runs)
+    @only_if(lambda offering: offering.attempts_allowed > 1 and not offering.schedule.is_fixed)
     @page("<int:pk>/retake-schedules/", "Keep every retake's report", needs="catalog.add_run", post=True)
     def retake_schedules(self, request: HttpRequest, offering: Offering) -> HttpResponse:
         self._report(request, offering, runs.add_retake_runs(offering))

@@ -4,6 +4,8 @@ from collections.abc import Iterable
 from datetime import datetime, tzinfo
 from typing import NamedTuple, Self
 
+from django.http import HttpRequest
+
 from assessments.attempts.rules.runs import ALWAYS
 from assessments.catalog.editing import edit_schedule
 from assessments.catalog.models import Run
@@ -27,6 +29,12 @@ class Affected(NamedTuple):
 
 def in_order(runs: Iterable[Run]) -> list[Run]:
     return sorted(runs, key=lambda run: (run.span.opens if run.span else ALWAYS, run.pk))
+
+
+def run_choice(request: HttpRequest, runs: Iterable[Run]) -> tuple[list[Run], Run | None]:
+    """The runs to which a page can be narrowed, and the one that its address names."""
+    listed = in_order(runs)
+    return listed, next((run for run in listed if str(run.pk) == request.GET.get("run")), None)
 
 
 def check_capacity(run: Run, capacity: int | None) -> None:

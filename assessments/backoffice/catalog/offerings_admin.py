@@ -3,24 +3,20 @@ from typing import Any
 from django import forms
 from django.contrib import admin, messages
 from django.db.models import QuerySet, URLField
-from django.http import HttpRequest, HttpResponse, HttpResponseBase
-from django.shortcuts import redirect
+from django.http import HttpRequest, HttpResponse
 
 from assessments.catalog.models import Offering, Schedule
 from assessments.catalog.refusals import Refusal
 
-from .. import work
 from ..admin.base import AuditedAdmin, StaffRequest
 from ..admin.pages import page
-from ..exams import exam_day
+from ..exams.exam_day_admin import ExamDayPages
 from ..monitoring.attention import warnings_of
-from ..reporting.spreadsheets import download
 from ..reporting.statistics import statistics_of
 from ..results.rejudging_admin import RejudgingPages
 from . import publishing
 from .dates_admin import DatePages
-
-SHOWN = 500
+from .dating import run_choice
 
 
 class OfferingForm(forms.ModelForm[Offering]):
@@ -48,7 +44,7 @@ class OfferingForm(forms.ModelForm[Offering]):
 
 
 @admin.register(Offering)
-class OfferingAdmin(DatePages, RejudgingPages, AuditedAdmin[Offering]):
+class OfferingAdmin(DatePages, ExamDayPages, RejudgingPages, AuditedAdmin[Offering]):
     form = OfferingForm
     list_display = ["title", "slug", "access", "proctoring", "is_published", "problems"]
     list_filter = ["is_published", "visibility", "is_paid", "proctoring"]
@@ -119,7 +115,7 @@ class OfferingAdmin(DatePages, RejudgingPages, AuditedAdmin[Offering]):
         return ["schedule"] if obj else []
 
     def formfield_for_foreignkey(self, db_field: Any, request: HttpRequest, **kwargs: Any) -> Any:
-        free: QuerySet[Schedule] = Schedule.objects.filter(is_deleted=False, offering=None)
+        free: QuerySet[Schedule] = Schedule.objects.filter(is_deleted=False, run=None)
         return super().formfield_for_foreignkey(
             db_field, request, queryset=free.select_related("assessment"), **kwargs
         )
@@ -136,27 +132,12 @@ class OfferingAdmin(DatePages, RejudgingPages, AuditedAdmin[Offering]):
 
     @page("<int:pk>/statistics/", "Statistics", needs="attempts.view_attempt")
     def statistics(self, request: StaffRequest, offering: Offering) -> HttpResponse:
-        figures = statistics_of(offering, request.user)
+        runs, run = run_choice(request, offering.all_runs)
+        figures = statistics_of(offering, request.user, run)
         tops = {
             "funnel_top": max(1, *figures.funnel.values()),
             "histogram_top": max(1, *figures.histogram.values()),
         }
-        return self.render(request, "statistics", f"Statistics of {offering}", figures=figures, **tops)
-
-    @page("<int:pk>/exam-day/", "Ready for exam day")
-    def exam_day(self, request: StaffRequest, offering: Offering) -> HttpResponseBase:
-        if request.method == "POST":
-            exam_day.prepare(offering, request.user)
-            return redirect(request.path)
-        people = list(exam_day.readiness(offering))
-        unready = [(person.email, person.problem) for person in people if person.problem]
-        if "download" in request.GET:
-            return download(f"{offering.slug}-not-ready", [("email", "why"), *unready])
-        is_running = work.PREPARE.jobs(offering.pk).exists() or any(
-            why == exam_day.UNDER_WAY for _, why in unready
-        )
-        counts = {"total": len(people), "ready": len(people) - len(unready), "hidden": len(unready[SHOWN:])}
-        title = f"Ready for exam day: {offering}"
         return self.render(
-            request, "exam_day", title, unready=unready[:SHOWN], is_running=is_running, **counts
+            request, "statistics", f"Statistics of {offering}", figures=figures, runs=runs, run=run, **tops
         )

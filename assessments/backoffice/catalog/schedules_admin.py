@@ -45,9 +45,9 @@ def _affected(schedule: Schedule, form: ScheduleForm) -> Affected | None:
 
 @admin.register(Schedule)
 class ScheduleAdmin(ReadOnlyAdmin[Schedule]):
-    list_display = ["__str__", "when_open", "access", "usable", "offering"]
+    list_display = ["__str__", "when_open", "access", "usable", "test"]
     list_filter = [conditions_filter("access", ACCESS), "status", "is_deleted"]
-    list_select_related = ["assessment", "offering"]
+    list_select_related = ["assessment", "run__offering"]
     search_fields = ["name", "assessment__name", "=access_key"]
     fields = [
         "assessment",
@@ -66,6 +66,10 @@ class ScheduleAdmin(ReadOnlyAdmin[Schedule]):
     @admin.display(description="At Mettl")
     def at_mettl(self, schedule: Schedule) -> str:
         return "Deleted" if schedule.is_deleted else schedule.status.capitalize()
+
+    @admin.display(ordering="run__offering__title")
+    def test(self, schedule: Schedule) -> Offering | None:
+        return schedule.run.offering if hasattr(schedule, "run") else None
 
     @admin.display(boolean=True)
     def usable(self, schedule: Schedule) -> bool:
@@ -106,7 +110,7 @@ class ScheduleAdmin(ReadOnlyAdmin[Schedule]):
     @only_if(lambda schedule: not schedule.is_deleted and not hasattr(schedule, "run"))
     @page("<int:pk>/publish/", "Publish", needs="catalog.add_offering")
     def publish(self, request: HttpRequest, schedule: Schedule) -> HttpResponse:
-        if offering := Offering.objects.filter(schedule=schedule).first():
+        if offering := Offering.objects.filter(runs__schedule=schedule).first():
             return redirect("admin:catalog_offering_change", offering.pk)
         query = {"schedule": schedule.pk, "slug": slugify(schedule.assessment.name)[:80]}
         return redirect(reverse("admin:catalog_offering_add", query=query))
@@ -157,7 +161,7 @@ class ScheduleAdmin(ReadOnlyAdmin[Schedule]):
     @only_if(lambda schedule: hasattr(schedule, "run"))
     @page("<int:pk>/pull/", "Pull all results", post=True)
     def pull(self, request: HttpRequest, schedule: Schedule) -> HttpResponse:
-        if not Offering.objects.filter(schedule=schedule, is_published=True).exists():
+        if not Offering.objects.filter(runs__schedule=schedule, is_published=True).exists():
             raise Refusal(
                 "Results are taken in only for a published schedule. “Candidates at Mettl” shows any."
             )

@@ -1,16 +1,20 @@
-"""The live board for exam day."""
+"""The live board for exam day. The database sorts and counts, so only the attempts on show are read."""
 
+from collections.abc import Iterable
 from datetime import datetime, timedelta
 
-from django.db.models import Exists, OuterRef, Q
+from django.db.models import Case, Count, Exists, OuterRef, Q, QuerySet, Value, When
 from django.utils import timezone
 
-from assessments.attempts.models import Attempt, State
-from assessments.proctoring.models import Incident
+from assessments.attempts.models import OVER, Attempt, State
+from assessments.catalog.models import Run
+from assessments.proctoring import stages
+from assessments.proctoring.models import Incident, Session
 from assessments.proctoring.stages import Stage
 
 RECENT = timedelta(hours=12)
 PATIENCE = timedelta(minutes=5)
+PER_PAGE = 200
 COLUMNS = CHECKING_IN, WAITING, SITTING, DISCONNECTED, DONE = [
     "Checking in",
     "Waiting too long",
@@ -20,39 +24,57 @@ COLUMNS = CHECKING_IN, WAITING, SITTING, DISCONNECTED, DONE = [
 ]
 
 
-def board() -> dict[str, list[Attempt]]:
-    now = timezone.now()
+class Column(list[Attempt]):
+    """One page of its attempts, the longest there first, and how many it has in all."""
+
+    def __init__(self, attempts: Iterable[Attempt], total: int) -> None:
+        super().__init__(attempts)
+        self.total = total
+
+
+def board(run: Run | None = None, page: int = 1) -> dict[str, Column]:
+    now, first = timezone.now(), (page - 1) * PER_PAGE
+    attempts = _recent(now).annotate(column=_column(now))
+    if run:
+        attempts = attempts.filter(session__exam__run=run)
+    totals = dict(attempts.order_by().values_list("column").annotate(Count("pk")))
+    in_line = attempts.order_by("session__stage_since", "session").values_list("pk", flat=True)
+    ids = {
+        name: list(in_line.filter(column=name)[first : first + PER_PAGE])
+        for name, total in totals.items()
+        if total > first
+    }
+    related = Attempt.objects.select_related("user", "session")
+    shown = related.prefetch_related("offering", "session__exam__run__schedule").in_bulk(
+        [pk for column in ids.values() for pk in column]
+    )
+    return {
+        name: Column((shown[pk] for pk in ids.get(name, []) if pk in shown), totals.get(name, 0))
+        for name in COLUMNS
+    }
+
+
+def runs_on_board() -> QuerySet[Run]:
+    sessions = Session.objects.filter(exam__run=OuterRef("pk"), stage_since__gte=timezone.now() - RECENT)
+    return Run.objects.filter(Exists(sessions)).select_related("offering", "schedule")
+
+
+def _recent(now: datetime) -> QuerySet[Attempt]:
+    lately = Q(session__stage_since__gte=now - RECENT) | Q(launched_at__gte=now - RECENT)
+    return Attempt.objects.filter(lately, session__isnull=False).exclude(state=State.CANCELLED)
+
+
+def _column(now: datetime) -> Case:
     complaints = Incident.objects.filter(
         candidate_id=OuterRef("session__candidate_id"),
         type="SESSION_WAITING_DETECTED",
         triggered_at__gte=OuterRef("session__stage_since"),
     )
-    active = Q(session__stage_since__gte=now - RECENT) | Q(
-        launched_at__gte=now - RECENT, session__isnull=False
+    is_late = Q(session__stage_since__lt=now - PATIENCE) | Exists(complaints)
+    return Case(
+        When(Q(session__stage__in=stages.OVER) | Q(state__in=OVER), Value(DONE)),
+        When(session__streams_down__icontains='"Connection"', then=Value(DISCONNECTED)),
+        When(session__stage=Stage.IN_EXAM, then=Value(SITTING)),
+        When(Q(session__stage=Stage.WAITING) & is_late, Value(WAITING)),
+        default=Value(CHECKING_IN),
     )
-    attempts = (
-        Attempt.objects.filter(active)
-        .exclude(state=State.CANCELLED)
-        .annotate(kept_waiting=Exists(complaints))
-    )
-    columns: dict[str, list[Attempt]] = {name: [] for name in COLUMNS}
-    for attempt in (
-        attempts.select_related("user", "session")
-        .prefetch_related("offering")
-        .order_by("session__stage_since")
-    ):
-        columns[_column(attempt, attempt.kept_waiting, now)].append(attempt)
-    return columns
-
-
-def _column(attempt: Attempt, kept_waiting: bool, now: datetime) -> str:
-    session = attempt.session
-    assert session is not None
-    if session.is_over or attempt.is_over:
-        return DONE
-    if "Connection" in session.streams_down:
-        return DISCONNECTED
-    if session.stage == Stage.IN_EXAM:
-        return SITTING
-    is_late = kept_waiting or now - (session.stage_since or now) > PATIENCE
-    return WAITING if session.stage == Stage.WAITING and is_late else CHECKING_IN

@@ -1,26 +1,28 @@
 """Registering everyone who is entitled, ahead of the day. It spends no attempt."""
 
 from collections import defaultdict
-from collections.abc import Iterator
+from collections.abc import Collection, Iterator
 from contextlib import suppress
+from itertools import islice
 from typing import TYPE_CHECKING, NamedTuple
 
 from django.contrib.auth import get_user_model
 from django.db import transaction
-from django.db.models import QuerySet
+from django.db.models import Min, Q, QuerySet
 from django.utils import timezone
 
 from assessments.attempts import work as attempts_work
 from assessments.attempts.acts.access import recheck_test
-from assessments.attempts.acts.starting import SAT_ALREADY, start
+from assessments.attempts.acts.starting import start
 from assessments.attempts.acts.transitions import lock_students
-from assessments.attempts.models import NO_SESSION, State
+from assessments.attempts.models import NO_SESSION, Seat, State
 from assessments.attempts.rules import details
 from assessments.attempts.rules.allowance import covering
 from assessments.attempts.rules.bars import Bar
 from assessments.attempts.rules.drift import drift_of
 from assessments.attempts.rules.eligibility import Barred, Standing
-from assessments.catalog.models import Offering
+from assessments.attempts.rules.runs import run_of
+from assessments.catalog.models import Offering, Run
 from assessments.entitlements.models import Entitlement
 from assessments.proctoring.exams import exam_for
 from integrations.mettl import MAX_REGISTRATIONS
@@ -32,6 +34,7 @@ if TYPE_CHECKING:
     from portal.accounts.models import User
 
 BATCH = 2 * MAX_REGISTRATIONS
+READ_AT_ONCE = 500
 CAN_REGISTER = "Not registered yet."
 UNDER_WAY = "Being registered."
 #: These take the student one click.
@@ -41,42 +44,62 @@ STUDENT_CAN_PASS = (Bar.RULES, Bar.SESSION_OVER)
 class Readiness(NamedTuple):
     email: str
     user: "User | None"
-    problem: str  # Empty once they are ready.
+    problem: str  # Empty once they are ready, or have finished.
+    run: Run | None = None  # None until they have a date.
+    has_finished: bool = False
+    entitlement_id: int | None = None  # For an address with no account.
 
 
 def _entitlements(offering: Offering) -> QuerySet[Entitlement]:
     return Entitlement.objects.filter(covering(offering), revoked_at=None)
 
 
-def readiness(offering: Offering) -> Iterator[Readiness]:
-    """For everyone entitled, as things will stand when the test opens, in a fixed number of queries."""
+def readiness(
+    offering: Offering, only: tuple[Collection[int], Collection[int]] | None = None
+) -> Iterator[Readiness]:
+    """For everyone entitled or booked, as things will stand when their date opens.
+
+    `only` narrows it to these users, and to these entitlements of addresses that have no account.
+    """
     offering = Offering.objects.with_runs().get(pk=offering.pk)
-    held, attempts = defaultdict(list), defaultdict(list)
-    for entitlement in _entitlements(offering).exclude(user=None):
+    users, unattached = get_user_model().objects.order_by("email"), _entitlements(offering).filter(user=None)
+    if only:
+        users, unattached = users.filter(pk__in=only[0]), unattached.filter(pk__in=only[1])
+    else:
+        booked = Q(pk__in=offering.bookings.holding().values("user"))
+        users = users.filter(Q(pk__in=_entitlements(offering).values("user")) | booked)
+    people = iter(list(users))
+    while batch := list(islice(people, READ_AT_ONCE)):
+        yield from _judge(offering, batch)
+    for email, pk in unattached.values_list("email").annotate(Min("pk")).order_by("email"):
+        yield Readiness(email, None, "No account has verified this address.", entitlement_id=pk)
+
+
+def _judge(offering: Offering, users: list["User"]) -> Iterator[Readiness]:
+    held, attempts, now = defaultdict(list), defaultdict(list), timezone.now()
+    for entitlement in Entitlement.objects.filter(covering(offering), user__in=users):
         held[entitlement.user_id].append(entitlement)
-    uncancelled = offering.attempts.exclude(state=State.CANCELLED).select_related(
-        "seat", "session__exam", "result"
-    )
-    for attempt in uncancelled.prefetch_related("seat__schedule__assessment"):
+    uncancelled = offering.attempts.filter(user__in=users).exclude(state=State.CANCELLED)
+    for attempt in uncancelled.select_related("seat", "session__exam", "result"):
         attempts[attempt.user_id].append(attempt)
-    users, now = get_user_model().objects, timezone.now()
-    entitled = users.filter(pk__in=_entitlements(offering).values("user"))
-    verified = set(users.verified().filter(pk__in=entitled).values_list("pk", flat=True))
-    taken = dict(offering.schedule.seats.values_list("email", "user_id"))
-    for user in entitled.order_by("email"):
+    accounts = get_user_model().objects.verified().filter(pk__in=[user.pk for user in users])
+    verified = set(accounts.values_list("pk", flat=True))
+    seats = Seat.objects.filter(schedule__run__offering=offering, email__in=[user.email for user in users])
+    owners = {(schedule, email): pk for schedule, email, pk in seats.values_list("schedule", "email", "user")}
+    for user in users:
         where = Standing(user, offering, now).knowing(held[user.pk], attempts[user.pk], user.pk in verified)
-        is_taken = taken.get(user.email, user.pk) != user.pk
-        yield Readiness(user.email, user, _problem(user, where.on_the_day, is_taken))
-    waiting = _entitlements(offering).filter(user=None).values_list("email", flat=True)
-    for email in waiting.order_by("email").distinct():
-        yield Readiness(email, None, "No account has verified this address.")
+        if where.finished and not where.live:
+            yield Readiness(user.email, user, "", run_of(where.finished[-1], offering), has_finished=True)
+            continue
+        is_taken = owners.get((where.run.schedule_id, user.email), user.pk) != user.pk
+        yield Readiness(user.email, user, _problem(user, where.on_the_day, is_taken), where.run)
 
 
 def _problem(user: "User", where: Standing, address_is_taken: bool) -> str:
     if not user.is_active:
         return "The account is deactivated."
     if where.live is None:
-        return SAT_ALREADY if where.finished else _obstacle(where, address_is_taken) or CAN_REGISTER
+        return _obstacle(where, address_is_taken) or CAN_REGISTER
     attempt = where.live
     if attempt.state == State.BLOCKED:
         return f"Mettl refused the registration: {attempt.problem}"
@@ -90,7 +113,7 @@ def _problem(user: "User", where: Standing, address_is_taken: bool) -> str:
     if drift := drift_of(attempt, where):
         why = _obstacle(where, address_is_taken) or "The attempt's page says if a new one has to wait."
         return f"Registered before {drift.value}. {why}"
-    if attempt.state == State.READY and attempt.seat.schedule.by_invitation and not attempt.seat.is_invited:
+    if attempt.state == State.READY and where.run.schedule.by_invitation and not attempt.seat.is_invited:
         return f"Mettl refused the invitation: {attempt.problem}" if attempt.problem else UNDER_WAY
     return ""
 
@@ -121,13 +144,16 @@ def prepare(offering: Offering, by: "User") -> None:
 def register_everyone(job: Job) -> None:
     offering = Offering.objects.select_related("schedule__assessment").get(pk=job.key)
     by = get_user_model().objects.get(pk=job.payload["by"])
-    users = [person.user for person in readiness(offering) if person.user and person.problem == CAN_REGISTER]
+    people = [person for person in readiness(offering) if person.problem == CAN_REGISTER]
+    users = [person.user for person in people if person.user]
     if offering.proctoring:  # Made inside a batch, an exam could deadlock it with a student's own Start.
         for minutes in set(_entitlements(offering).values_list("extra_minutes", flat=True)):
-            exam_for(offering, offering.schedule.assessment.extra_time(minutes))
+            for run in {person.run for person in people}:
+                exam_for(offering, offering.schedule.assessment.extra_time(minutes), run)
     for first in range(0, len(users), BATCH):
         with transaction.atomic():  # They appear together, and so fill Mettl's calls.
             lock_students(user.pk for user in users[first : first + BATCH])
             for user in users[first : first + BATCH]:
                 with suppress(Barred):
                     start(user, offering, prepared_by=by)
+    work.SURVEY.owe(offering.pk)

@@ -24,6 +24,7 @@ COLUMNS = [
     *("marks", "max_marks", "percentage", "percentile", "passed"),
     *("started_at", "finished_at", "given_back", "cohort", "reference"),
     *("stop_reason", "credibility", "plagiarism"),
+    *("run", "run_opens_at"),
 ]
 
 
@@ -56,7 +57,8 @@ def result_rows(
         "day__date__lte": until,
     }
     attempts = attempts.filter(**{name: value for name, value in filters.items() if value})
-    attempts = attempts.select_related("user", "result", "entitlement").prefetch_related("offering")
+    attempts = attempts.select_related("user", "seat", "result", "entitlement")
+    attempts = attempts.prefetch_related("offering", "seat__schedule__run")
     yield COLUMNS
     attempt: Any  # With its annotations.
     for attempt in walk(attempts.defer("result__sections", "result__answers")):
@@ -78,6 +80,7 @@ def result_rows(
             ),
             *(attempt.cohort, attempt.entitlement.reference if attempt.entitlement else ""),
             *(attempt.stop_reason, attempt.credibility, attempt.plagiarism),
+            *(attempt.run.pk, moment(attempt.run.span and attempt.run.span.opens)),
         ]
 
 

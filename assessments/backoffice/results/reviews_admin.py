@@ -13,7 +13,9 @@ from assessments.attempts.models import Appeal, Attempt, Clearance
 from ..admin import shown
 from ..admin.base import StaffRequest
 from ..admin.pages import page
-from ..exams.board import board
+from ..admin.pagination import page_number
+from ..catalog.dating import run_choice
+from ..exams.board import PER_PAGE, board, runs_on_board
 from ..models import Review
 from .story import SEES_MARKS, YOURS, StoryAdmin
 
@@ -102,7 +104,12 @@ class ReviewAdmin(StoryAdmin[Review]):
 
     @page("board/", "Live board", needs="view")
     def live_board(self, request: HttpRequest) -> HttpResponse:
-        return self.render(request, "board", "Live board", columns=board())
+        runs, run = run_choice(request, runs_on_board())
+        columns = board(run, number := page_number(request))
+        more = any(column.total > number * PER_PAGE for column in columns.values())
+        return self.render(
+            request, "board", "Live board", columns=columns, runs=runs, run=run, number=number, more=more
+        )
 
     @page("<int:pk>/decide/", needs=MAY_REVIEW, post=True)
     def decide(self, request: StaffRequest, attempt: Review) -> HttpResponse:
