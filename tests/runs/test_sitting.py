@@ -1,0 +1,72 @@
+import csv
+from datetime import timedelta
+
+from django.utils import timezone
+
+from assessments.attempts.models import Attempt, Hold
+from assessments.catalog.models import Run
+from tests.editing import edit, exam_day
+from tests.runs.steps import add_run, at_mettl
+from tests.world import command, fresh, seat_of
+
+
+def test_a_sitting_found_on_a_second_date_is_held_when_one_attempt_was_bought(world):
+    offering, asha = world.offer(paid=True), world.student()
+    second = add_run(world, offering)
+    world.grant(asha, offering)
+    first = world.sit(asha, offering, 4)
+
+    at_mettl(world, second).by_invitation = False  # Opened in Mettl's dashboard.
+    world.mettl.sit(second.schedule.access_key, asha.email, 9)
+    world.later(minutes=30)
+
+    found = Attempt.objects.exclude(pk=first.pk).get()
+    assert (found.run, found.result.marks, found.released_at) == (second, 9, None)
+    assert Hold.UNENTITLED in found.holds
+    assert "4 / 10" in (page := asha.read())
+    assert "9 / 10" not in page
+
+
+def test_a_retake_on_another_run_deletes_nothing_while_the_first_is_regraded(world):
+    offering, asha = world.offer(paid=True, proctored=True, attempts_allowed=2), world.student()
+    world.grant(asha, offering)
+    for _ in range(2):
+        world.admin().post(f"/admin/catalog/offering/{offering.pk}/retake-schedules/")
+    assert len(world.mettl.schedules) == 2
+    first = world.sit(asha, offering, 4)
+    world.later(minutes=5)
+
+    second = world.begin(asha, offering)
+    world.mettl.grade(*seat_of(first), 5)
+    second = world.finish(second, 8)
+    world.later(minutes=5)
+
+    attempts = [fresh(first), fresh(second)]
+    assert [(a.result.marks, bool(a.released_at), a.sealed_at) for a in attempts] == [(5, True, None), (8, True, None)]
+    assert [world.mettl.candidate(*seat_of(a)).marks for a in attempts] == [5, 8]
+    assert [a.session.exam.run for a in attempts] == [a.run for a in attempts] == offering.all_runs
+    rows = csv.DictReader(command("export_results").splitlines())
+    assert [int(row["run"]) for row in rows] == [a.run.pk for a in attempts]
+    statistics = f"/admin/catalog/offering/{offering.pk}/statistics/"
+    for query, marks in [("", "80–90% 1"), (f"?run={first.run.pk}", "50–60% 1")]:
+        assert marks in world.admin().read(statistics + query)
+    assert "0 of 0 are ready Finished, and not counted above: 1" in exam_day(world, offering)
+
+    world.grant(asha, offering, attempts=3)
+    assert world.start(asha, offering).run == first.run  # No run is left that she has not sat.
+    assert world.mettl.deleted_reports == [(*seat_of(first), 5)]
+
+
+def test_a_runs_release_date_holds_back_its_own_results_only(world):
+    offering, asha = world.offer(attempts_allowed=2), world.student()
+    add_run(world, offering)
+    Run.objects.filter(schedule=offering.schedule).update(release_at=timezone.now() + timedelta(days=5))
+
+    first, second = world.sit(asha, offering, 4), world.sit(asha, offering, 8)
+
+    assert (first.released_at, bool(second.released_at)) == (None, True)
+    assert "Results are released on Mon 17 Jun 2030" in asha.read(first)
+    edit(world, first.run, release_at_0="2030-06-13")
+    assert not fresh(first).released_at
+    world.later(days=1, minutes=1)
+    assert fresh(first).released_at
