@@ -15,7 +15,9 @@ def hours(day, opens, closes, zone="UTC"):
 
 
 def add_run(world, offering, window=None, *flags):
-    key = world.mettl.add_schedule(offering.schedule.assessment_id, f"Run {offering.runs.count()}", window=window)
+    key = world.mettl.add_schedule(
+        offering.schedule.assessment_id, f"Run {offering.runs.count()}", window=window
+    )
     command("add_run", offering.slug, key, *flags)
     world.work()
     return Run.objects.get(schedule__access_key=key)

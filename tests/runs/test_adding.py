@@ -67,10 +67,14 @@ def test_a_form_that_met_a_time_out_can_be_sent_again(world):
     assert "Send the form again" in text_of(add_dates(world, offering, MONDAY, TUESDAY))
     world.faults.clear()
     # Mettl made it after all, and we never heard.
-    world.mettl.add_schedule(offering.schedule.assessment_id, "valuation 2030-06-18 0900", window=hours(18, 9, 12))
+    world.mettl.add_schedule(
+        offering.schedule.assessment_id, "valuation 2030-06-18 0900", window=hours(18, 9, 12)
+    )
     world.faults.fail("5.1", "silence")
 
-    page = add_dates(world, offering, MONDAY, TUESDAY, {"opens": "2030-06-19T09:00", "closes": "2030-06-19T12:00"})
+    page = add_dates(
+        world, offering, MONDAY, TUESDAY, {"opens": "2030-06-19T09:00", "closes": "2030-06-19T12:00"}
+    )
 
     assert "Schedules added: 2" in text_of(page)
     assert [run.span.opens.day for run in offering.runs.all()] == [14, 17, 18, 19]

@@ -2,11 +2,12 @@ from datetime import UTC, datetime
 
 import pytest
 from django.core import mail
+from django.core.management import CommandError
 
 from assessments.attempts.models import State
 from tests.admin.mettl_forms import as_shown, edit_url
 from tests.editing import exam_day
-from tests.runs.steps import at_mettl, carried, hours
+from tests.runs.steps import add_run, at_mettl, carried, hours
 from tests.world import command, fresh, key_of, mails, text_of
 
 LATER = {"opens": "2030-06-20T11:00", "closes": "2030-06-20T14:00", "zone": "Europe/Berlin"}
@@ -100,3 +101,17 @@ def test_those_who_were_reminded_hear_that_the_window_has_changed(world, change)
     world.later(minutes=30)
 
     assert [(m.to, m.subject) for m in mails()] == [([asha.email], "New times for Valuation")]
+
+
+def test_a_capacity_below_the_places_taken_is_refused(world):
+    offering = world.offer(window=hours(15, 9, 12))
+    run = add_run(world, offering, hours(16, 9, 12), "--capacity", 3)
+    for name in ("asha", "ben"):
+        world.student(f"{name}@example.org").post("/tests/valuation/book/", {"run": run.pk})
+
+    page = world.admin().post(f"/admin/catalog/run/{run.pk}/change/", {"capacity": 1})
+
+    assert "2 places are taken, so the capacity cannot be 1" in text_of(page)
+    with pytest.raises(CommandError, match="2 places are taken"):
+        command("add_run", "valuation", run.schedule.access_key, "--capacity", 1)
+    assert (fresh(run).capacity, run.bookings.expected().count()) == (3, 2)

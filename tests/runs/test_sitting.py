@@ -6,8 +6,8 @@ from django.utils import timezone
 from assessments.attempts.models import Attempt, Hold
 from assessments.catalog.models import Run
 from tests.editing import edit, exam_day
-from tests.runs.steps import add_run, at_mettl
-from tests.world import command, fresh, seat_of
+from tests.runs.steps import add_run, at_mettl, hours
+from tests.world import command, fresh, mails, seat_of
 
 
 def test_a_sitting_found_on_a_second_date_is_held_when_one_attempt_was_bought(world):
@@ -42,7 +42,10 @@ def test_a_retake_on_another_run_deletes_nothing_while_the_first_is_regraded(wor
     world.later(minutes=5)
 
     attempts = [fresh(first), fresh(second)]
-    assert [(a.result.marks, bool(a.released_at), a.sealed_at) for a in attempts] == [(5, True, None), (8, True, None)]
+    assert [(a.result.marks, bool(a.released_at), a.sealed_at) for a in attempts] == [
+        (5, True, None),
+        (8, True, None),
+    ]
     assert [world.mettl.candidate(*seat_of(a)).marks for a in attempts] == [5, 8]
     assert [a.session.exam.run for a in attempts] == [a.run for a in attempts] == offering.all_runs
     rows = csv.DictReader(command("export_results").splitlines())
@@ -70,3 +73,30 @@ def test_a_runs_release_date_holds_back_its_own_results_only(world):
     assert not fresh(first).released_at
     world.later(days=1, minutes=1)
     assert fresh(first).released_at
+
+
+def test_exam_day_registers_each_person_on_the_date_that_they_booked(world):
+    offering = world.offer(paid=True, proctored=True, window=hours(15, 9, 12))
+    second = add_run(world, offering, hours(16, 9, 12), "--capacity", 2)
+    asha, ben, cy = (world.student(f"{name}@example.org") for name in ("asha", "ben", "cy"))
+    for student, run in [(asha, offering.first_run), (ben, second), (cy, None)]:
+        world.grant(student, offering)
+        if run:
+            student.post("/tests/valuation/book/", {"run": run.pk})
+
+    page = exam_day(world, offering)
+
+    assert "2 of 3 are ready" in page
+    assert "cy@example.org Has booked no date" in page
+    assert "1 of 1 are ready" in world.admin().read(
+        f"/admin/catalog/offering/{offering.pk}/exam-day/?run={second.pk}"
+    )
+    attempt = ben.user.attempts.get()
+    assert attempt.run == second
+    assert attempt.session.exam.sent["firstStartTime"] == second.span.opens.timestamp()
+    assert [at_mettl(world, run).admits(ben.email) for run in offering.all_runs] == [False, True]
+
+    world.admin().post(f"/admin/catalog/run/{second.pk}/cancel/", {"confirmed": 1})
+    world.work()
+    assert len([message for message in mails("cancelled") if message.to == [ben.email]]) == 1
+    assert not at_mettl(world, second).admits(ben.email)

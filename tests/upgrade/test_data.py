@@ -9,6 +9,10 @@ from django.core import mail
 from django.test import Client
 from django.utils import timezone
 
+from assessments.attempts.models import Attempt
+from assessments.attempts.rules.eligibility import Standing
+from assessments.bookings.models import Booking
+from assessments.catalog.models import Offering
 from integrations.inbox.models import Event
 from integrations.outbox.models import Job
 from integrations.sandbox.storage import SNAPSHOT
@@ -65,6 +69,18 @@ def test_an_old_password_signs_in_and_a_test_under_way_is_finished(upgraded):
     upgraded.later(seconds=30)
 
     assert reading.facts(client, "/")["marks"] == ["9.25 / 10"]
+
+
+def test_each_test_has_one_run_and_nothing_to_book(upgraded):
+    under_way = Attempt.objects.get(user__email="under-way@example.org")
+    where = Standing(under_way.user, under_way.offering)
+
+    assert where.run == under_way.run == under_way.session.exam.run
+    assert where.refusal_to_launch(under_way) is None
+    for offering in Offering.objects.with_runs():
+        assert [run.schedule for run in offering.all_runs] == [offering.schedule]
+        assert not offering.needs_booking
+    assert not Booking.objects.exists()
 
 
 def test_the_owed_work_and_the_stored_events_are_done_as_the_release_did_them(upgrade, upgraded):

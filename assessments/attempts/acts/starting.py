@@ -39,7 +39,7 @@ def start(user: "User", offering: Offering, *, prepared_by: "User | None" = None
         if live.is_live and not prepared_by:
             show_rules(live)
         return live
-    if prepared_by and where.finished:
+    if prepared_by and has_sat(where):
         raise Barred(Bar.SAT, SAT_ALREADY)
     if refusal := where.on_the_day.refusal_to_start(early=True) if prepared_by else where.refusal:
         raise refusal
@@ -50,6 +50,11 @@ def start(user: "User", offering: Offering, *, prepared_by: "User | None" = None
     if not prepared_by:
         show_rules(attempt)
     return attempt
+
+
+def has_sat(where: Standing) -> bool:
+    """And has booked no further date on which staff could register them without deleting a report."""
+    return bool(where.finished and (where.earlier_sitting or not where.booking))
 
 
 def launch(attempt: Attempt) -> str:

@@ -24,7 +24,7 @@ def standings_at(offering: Offering, users: Iterable["User"]) -> Iterator[Standi
         held, made, booked = defaultdict(list), defaultdict(list), defaultdict(list)
         for entitlement in Entitlement.objects.filter(covering(offering), user__in=batch):
             held[entitlement.user_id].append(entitlement)
-        for attempt in offering.attempts.filter(user__in=batch).select_related("seat"):
+        for attempt in offering.attempts.filter(user__in=batch).select_related("seat", "session__exam"):
             made[attempt.user_id].append(attempt)
         for booking in offering.bookings.filter(user__in=batch).prefetch_related(
             "run__offering", "run__schedule__assessment"

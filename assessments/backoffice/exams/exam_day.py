@@ -1,6 +1,5 @@
 """Registering everyone who is entitled, ahead of the day. It spends no attempt."""
 
-from collections import defaultdict
 from collections.abc import Collection, Iterator
 from contextlib import suppress
 from itertools import islice
@@ -13,7 +12,7 @@ from django.utils import timezone
 
 from assessments.attempts import work as attempts_work
 from assessments.attempts.acts.access import recheck_test
-from assessments.attempts.acts.starting import start
+from assessments.attempts.acts.starting import has_sat, start
 from assessments.attempts.acts.transitions import lock_students
 from assessments.attempts.models import NO_SESSION, Seat, State
 from assessments.attempts.rules import details
@@ -22,6 +21,7 @@ from assessments.attempts.rules.bars import Bar
 from assessments.attempts.rules.drift import drift_of
 from assessments.attempts.rules.eligibility import Barred, Standing
 from assessments.attempts.rules.runs import run_of
+from assessments.attempts.rules.standings import standings_at
 from assessments.catalog.models import Offering, Run
 from assessments.entitlements.models import Entitlement
 from assessments.proctoring.exams import exam_for
@@ -36,6 +36,8 @@ if TYPE_CHECKING:
 BATCH = 2 * MAX_REGISTRATIONS
 READ_AT_ONCE = 500
 CAN_REGISTER = "Not registered yet."
+NOT_BOOKED = "Has booked no date."
+WAITS = "Is on a waiting list."
 UNDER_WAY = "Being registered."
 #: These take the student one click.
 STUDENT_CAN_PASS = (Bar.RULES, Bar.SESSION_OVER)
@@ -76,23 +78,19 @@ def readiness(
 
 
 def _judge(offering: Offering, users: list["User"]) -> Iterator[Readiness]:
-    held, attempts, now = defaultdict(list), defaultdict(list), timezone.now()
-    for entitlement in Entitlement.objects.filter(covering(offering), user__in=users):
-        held[entitlement.user_id].append(entitlement)
-    uncancelled = offering.attempts.filter(user__in=users).exclude(state=State.CANCELLED)
-    for attempt in uncancelled.select_related("seat", "session__exam", "result"):
-        attempts[attempt.user_id].append(attempt)
     accounts = get_user_model().objects.verified().filter(pk__in=[user.pk for user in users])
     verified = set(accounts.values_list("pk", flat=True))
     seats = Seat.objects.filter(schedule__run__offering=offering, email__in=[user.email for user in users])
     owners = {(schedule, email): pk for schedule, email, pk in seats.values_list("schedule", "email", "user")}
-    for user in users:
-        where = Standing(user, offering, now).knowing(held[user.pk], attempts[user.pk], user.pk in verified)
-        if where.finished and not where.live:
+    for where in standings_at(offering, users):
+        user, where.is_verified = where.user, where.user.pk in verified
+        if has_sat(where) and not where.live:
             yield Readiness(user.email, user, "", run_of(where.finished[-1], offering), has_finished=True)
-            continue
-        is_taken = owners.get((where.run.schedule_id, user.email), user.pk) != user.pk
-        yield Readiness(user.email, user, _problem(user, where.on_the_day, is_taken), where.run)
+        elif where.lacks_place_on(where.run) and not where.live and user.is_active:
+            yield Readiness(user.email, user, WAITS if where.is_in_line else NOT_BOOKED)
+        else:
+            is_taken = owners.get((where.run.schedule_id, user.email), user.pk) != user.pk
+            yield Readiness(user.email, user, _problem(user, where.on_the_day, is_taken), where.run)
 
 
 def _problem(user: "User", where: Standing, address_is_taken: bool) -> str:

@@ -4,10 +4,10 @@ from collections.abc import Iterator
 from datetime import date
 from typing import TYPE_CHECKING, Any
 
-from django.db.models import OuterRef, Q, Subquery, Value
-from django.db.models.functions import Coalesce, NullIf
+from django.db.models.functions import Coalesce
 
 from assessments.attempts.models import Attempt, State
+from assessments.attempts.rules.cohorts import with_cohort
 from assessments.attempts.rules.visibility import current_result, status_of, visible_result
 from assessments.catalog.models import Offering
 from assessments.catalog.refusals import Refusal
@@ -41,15 +41,8 @@ def result_rows(
 
     The `viewer` is a student like any other to their own attempts.
     """
-    covers = Q(offering=OuterRef("offering")) | Q(plan__offerings=OuterRef("offering"))
-    cohorts = Entitlement.objects.filter(covers, user=OuterRef("user")).exclude(cohort="").order_by("-pk")
-    attempts = Attempt.objects.exclude(state=State.CANCELLED).annotate(
-        # An attempt at a free test is charged to no entitlement, but its student may be in a cohort.
-        cohort=Coalesce(
-            NullIf("entitlement__cohort", Value("")), Subquery(cohorts.values("cohort")[:1]), Value("")
-        ),
-        day=Coalesce("started_at", "created_at"),
-    )
+    attempts = with_cohort(Attempt.objects.exclude(state=State.CANCELLED))
+    attempts = attempts.annotate(day=Coalesce("started_at", "created_at"))
     filters = {
         "offering": offering,
         "cohort": _as_spelled(cohort),
