@@ -3,4 +3,4 @@ from django.apps import AppConfig
 
 class NoticesConfig(AppConfig):
     name = "assessments.notices"
-    handler_modules = ["announcements", "reminders"]
+    handler_modules = ["announcements", "dates", "reminders"]

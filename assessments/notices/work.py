@@ -7,3 +7,4 @@ from integrations.outbox.work import Work
 
 REMIND = Work("attempts.remind", Lane.BULK, every=timedelta(minutes=5))
 ANNOUNCE = Work("backoffice.announce", Lane.BULK)  # Keyed by entitlement.
+TELL_OF_DATE = Work("notices.tell_of_date", Lane.BULK)  # Keyed by run and user.

@@ -17,6 +17,7 @@ def test_a_sitting_found_on_a_second_date_is_held_when_one_attempt_was_bought(wo
     first = world.sit(asha, offering, 4)
 
     at_mettl(world, second).by_invitation = False  # Opened in Mettl's dashboard.
+    world.mettl.walk_in(second.schedule.access_key, asha.email)
     world.mettl.sit(second.schedule.access_key, asha.email, 9)
     world.later(minutes=30)
 

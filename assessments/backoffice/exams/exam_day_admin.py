@@ -12,6 +12,7 @@ from ..admin.pagination import page_number
 from ..catalog.dating import run_choice
 from ..reporting.spreadsheets import download
 from . import exam_day, surveys
+from .readiness import readiness
 
 
 class ExamDayPages(AdminWithPages[Offering]):
@@ -22,7 +23,7 @@ class ExamDayPages(AdminWithPages[Offering]):
             return redirect(request.get_full_path())
         runs, run = run_choice(request, offering.all_runs)
         if "download" in request.GET:
-            people = (p for p in exam_day.readiness(offering) if p.problem and run in (None, p.run))
+            people = (p for p in readiness(offering) if p.problem and run in (None, p.run))
             return download(
                 f"{offering.slug}-not-ready", [("email", "why"), *((p.email, p.problem) for p in people)]
             )

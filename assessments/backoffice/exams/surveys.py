@@ -10,10 +10,9 @@ from django.core.cache import cache
 from django.utils import timezone
 
 from assessments.catalog.models import Offering, Run
-from integrations.outbox.models import Job
 
 from .. import work
-from .exam_day import UNDER_WAY, Readiness, readiness
+from .readiness import UNDER_WAY, Readiness, readiness
 
 #: A test with no more people than this is surveyed each time that its page is opened.
 SMALL = 300
@@ -62,7 +61,7 @@ class Survey:
 def survey_of(offering: Offering) -> Survey:
     """The last one of a large test, while the worker takes the next."""
     if (survey := cache.get(_key(offering))) is None:
-        return _take(offering)
+        return take(offering)
     if not timedelta() <= timezone.now() - survey.taken_at < FRESH:
         work.SURVEY.ensure([offering.pk])
     return survey
@@ -76,12 +75,7 @@ def unready(offering: Offering, tally: Tally, page: int) -> list[Readiness]:
     return [person for person in readiness(offering, only=(users, entitlements)) if person.problem]
 
 
-@work.SURVEY.handler
-def take_again(job: Job) -> None:
-    _take(Offering.objects.get(pk=job.key))
-
-
-def _take(offering: Offering) -> Survey:
+def take(offering: Offering) -> Survey:
     survey = Survey()
     for person in readiness(offering):
         survey.whole.add(person)
