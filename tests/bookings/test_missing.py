@@ -8,7 +8,19 @@ from assessments.attempts.acts import booking as acts
 from assessments.attempts.models import State
 from assessments.bookings.work import CALL_THE_ROLL
 from assessments.catalog.models import Run
-from tests.booking import ADMIN, book, booking_of, dated, go_to, mailed, make_up, people, span_in, states
+from tests.booking import (
+    ADMIN,
+    book,
+    booking_of,
+    dated,
+    go_to,
+    mailed,
+    make_up,
+    people,
+    reschedule,
+    span_in,
+    states,
+)
 from tests.world import fresh, window
 
 BOOK = "/tests/valuation/book/"
@@ -54,6 +66,16 @@ def test_a_missed_date_costs_an_attempt_where_the_test_says_so_until_it_is_excus
     assert "Your date is booked" in book(ben, second)
     assert "Excused: 1" in world.admin().act("excuse", booking_of(asha, first))
     assert "Your date is booked" in book(asha, second)
+
+
+def test_a_date_that_was_moved_into_the_past_costs_nobody_an_attempt(world):
+    _, first = dated(world, 5, no_show_costs_attempt=True)
+    [asha] = people(world, "asha")
+    acts.book(asha.user, first)
+
+    reschedule(world, first, span_in(-1))
+
+    assert (states(first), booking_of(asha, first).costs_attempt) == ({"asha": "missed"}, False)
 
 
 @pytest.mark.parametrize("is_booked", [True, False])

@@ -84,7 +84,8 @@ def _care_for(where: Standing, run: Run) -> None:
 def _reschedule(where: Standing, booking: Booking) -> None:
     run, former, is_booked = booking.run, booking.span, booking.state == Status.BOOKED
     booking.span, booking.revision = run.span, booking.revision + 1
-    booking.was_rescheduled = is_booked
+    if is_booked and booking.opens_at != (former and former.opens):
+        booking.was_rescheduled, booking.changed_at = True, where.now
     booking.is_reminded = deadlines.has_passed(deadlines.to_remind(run), where.now)
     if booking.state == Status.OFFERED:
         booking.offered_until = deadlines.earliest(booking.offered_until, deadlines.to_book(run))

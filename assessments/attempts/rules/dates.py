@@ -42,6 +42,8 @@ def why_not_pay(where: Standing, span: Span | None) -> str:
 
 def why_not_sit(where: Standing, span: Span | None) -> str:
     """What would stop them on the day, whoever booked it."""
+    if not where.user.is_active:
+        return _("You have no access to this test on that date.")
     if not where.is_verified:
         return _("Verify your email address first.")
     if span and span.closes <= where.now:

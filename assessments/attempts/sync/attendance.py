@@ -83,10 +83,14 @@ def _record(booking: Booking, run: Run, *, has_begun: bool) -> None:
 def _miss(where: Standing, booking: Booking, attempt: Attempt | None) -> None:
     run = booking.run
     assert run.span is not None
-    was_kept_out = not run.is_offered or (attempt is not None and _was_hindered(attempt))
+    was_told_late = booking.is_out_of_date or (
+        booking.was_rescheduled and booking.changed_at > run.span.opens
+    )
+    was_kept_out = was_told_late or not run.is_offered or (attempt is not None and _was_hindered(attempt))
     allowance = where.allowance_at(max(run.span.opens, booking.created_at))
     if where.offering.no_show_costs_attempt and allowance.left and not was_kept_out:
         booking.costs_attempt, booking.entitlement = True, allowance.entitlement
+    booking.span = run.span
     places.enter(booking, Status.MISSED)
     for other in sorted(where.bookings, key=lambda b: b.run_id):
         if other.state in (Status.WAITING, Status.OFFERED):
