@@ -8,7 +8,7 @@ BOOKINGS = """
     SELECT b.id, b.run_id, b.state, u.email FROM bookings_booking b JOIN accounts_user u ON u.id = b.user_id
     WHERE b.state <> 'cancelled' ORDER BY b.id
 """
-MAILS = {"booked": "Your date:", "offered": "We keep this place"}
+MAILS = {"booked": "What to bring:", "offered": "We keep this place"}
 
 
 def places_are_right(evidence: Evidence) -> Iterator[str]:
