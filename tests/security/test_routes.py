@@ -13,7 +13,7 @@ from django.urls import URLResolver, get_resolver
 from django.utils import timezone
 
 from assessments.api.models import Change, Endpoint
-from assessments.backoffice.models import ApiToken, Erasure
+from assessments.backoffice.models import ApiToken, Erasure, Repair
 from assessments.backoffice.rosters import uploads
 from assessments.cohorts import sponsors
 from assessments.cohorts.models import Cohort, Sponsorship
@@ -23,9 +23,9 @@ from tests import buying
 from tests.world import window
 
 STRANGER, OWNER, OTHER, SPONSOR = "stranger", "owner", "other student", "sponsor"
-REVIEWER, MANAGER, ADMIN = "reviewer", "entitlement manager", "admin"
-EVERYONE = {STRANGER, OWNER, OTHER, SPONSOR, REVIEWER, MANAGER, ADMIN}
-SIGNED_IN, STAFF = EVERYONE - {STRANGER}, {REVIEWER, MANAGER, ADMIN}
+REVIEWER, MANAGER, SUPPORT, ADMIN = "reviewer", "entitlement manager", "support", "admin"
+EVERYONE = {STRANGER, OWNER, OTHER, SPONSOR, REVIEWER, MANAGER, SUPPORT, ADMIN}
+SIGNED_IN, STAFF = EVERYONE - {STRANGER}, {REVIEWER, MANAGER, SUPPORT, ADMIN}
 
 #: Who is let in. Each key is a route, or several that are separated by spaces.
 SITE = {
@@ -36,7 +36,10 @@ SITE = {
     "attempts/<uuid:uuid>/ attempts/<uuid:uuid>/launch/ attempts/<uuid:uuid>/system-check/": {OWNER},
     "attempts/<uuid:uuid>/appeal/ attempts/<uuid:uuid>/certificate.pdf": {OWNER},
     "attempts/<uuid:uuid>/certificate/name/": {OWNER},
-    "certificates/": SIGNED_IN,
+    "certificates/ plans/<slug:slug>/": SIGNED_IN,
+    "catalog/": EVERYONE,
+    "tests/<slug:slug>/book/ tests/<slug:slug>/wait/ tests/<slug:slug>/cancel/": SIGNED_IN,
+    "tests/<slug:slug>/equipment/": SIGNED_IN,
     "orders/ tests/<slug:slug>/buy/ plans/<slug:slug>/buy/": SIGNED_IN,
     "orders/<uuid:uuid>/ orders/<uuid:uuid>/pay/ orders/<uuid:uuid>/returned/": {OWNER},
     "orders/<uuid:uuid>/cancel/ orders/<uuid:uuid>/receipt/": {OWNER},
@@ -53,6 +56,7 @@ SITE = {
 #: allauth's pages act on the visitor's own account alone, or on a mailed key. They must show nobody else's.
 ALLAUTH = """
     login/ logout/ inactive/ signup/ signup/mend/ email/ confirm-email/ ^confirm-email/(?P<key>[-:\\w]+)/$
+    new-address/<str:token>/
     reauthenticate/ reauthenticate/code/ reauthenticate/code/confirm/ login/code/ login/code/confirm/
     password/change/ password/set/ password/reset/ password/reset/done/ password/reset/key/done/
     ^password/reset/key/(?P<uidb36>[0-9A-Za-z]+)-(?P<key>.+)/$
@@ -86,7 +90,7 @@ MODELS = {
     "backoffice/rosterimport": ({MANAGER}, "upload/ template/ <pk>/confirm/ <pk>/left-out/"),
     "backoffice/apitoken": ({MANAGER}, "add/"),
     "backoffice/erasure": (set(), ""),
-    "entitlements/entitlement": ({MANAGER}, "add/"),
+    "entitlements/entitlement": ({MANAGER, SUPPORT}, "<pk>/move/ <pk>/extend/ <pk>/invite/"),
     "entitlements/plan": ({MANAGER}, "add/"),
     "entitlements/voucherbatch": ({MANAGER}, "add/ cancel/ <pk>/codes/"),
     "entitlements/refund": ({MANAGER}, ""),
@@ -96,14 +100,22 @@ MODELS = {
     "api/delivery": (set(), ""),
     "cohorts/cohort": ({MANAGER}, "named/ <pk>/act/"),
     "cohorts/act": ({MANAGER}, "<pk>/stop/"),
+    "bookings/booking": (set(), "assign/ make-up/"),
     "inbox/event": (set(), ""),
     "outbox/job": (set(), ""),
     "outbox/tally": (set(), ""),
-    "accounts/user": (set(), ""),
+    "accounts/user": (
+        {SUPPORT},
+        "find/ address/ <pk>/overview/ <pk>/name/ <pk>/password-link/ <pk>/ask-vendors/ <pk>/new-address/ "
+        "<pk>/new-address/withdraw/ <pk>/merge/",
+    ),
+    "backoffice/repair": ({SUPPORT}, ""),
     "auth/group": (set(), "add/ <pk>/delete/"),
     "mfa/authenticator": (set(), "<pk>/delete/"),
     "socialaccount/socialaccount": (set(), "<pk>/delete/"),
 }
+#: Pages that fewer may open than the rest of their model's.
+NARROWER = {"admin/entitlements/entitlement/add/": {MANAGER, ADMIN}}
 VERSION = "^([^/]+)/history/([^/]+)/$"
 APP_INDEX = re.compile(r"admin/\^\(\?P<app_label>([\w|]+)\)/\$")
 
@@ -124,7 +136,7 @@ def rules():
         found |= {f"admin/{model}/{page}": set() for page in ("add/", "<pk>/delete/")}
         for page in ["", "<pk>/change/", "<pk>/history/", *pages.split()]:
             found[f"admin/{model}/{page}"] = {ADMIN, *people}
-    return found
+    return found | NARROWER
 
 
 def test_every_route_is_known():
@@ -152,10 +164,11 @@ def site(world, settings, tmp_path):
         SPONSOR: world.student("dana@example.org", "Dana"),
         REVIEWER: world.staff("Reviewers"),
         MANAGER: world.staff("Entitlement managers"),
+        SUPPORT: world.staff("Support"),
         ADMIN: world.admin(),
     }
     spare = world.student("spare@example.org", "Spare").user
-    Plan.objects.create(title="Plan", slug="plan")
+    Plan.objects.create(title="Plan", slug="plan", visibility="signed_in")
     VoucherBatch.objects.create(name="Batch", offering=offering)
     buying.price(offering)
     buying.transfer(owner, offering, by=people[ADMIN])
@@ -166,12 +179,14 @@ def site(world, settings, tmp_path):
     ApiToken.objects.create(name="Shop")
     endpoint = Endpoint.objects.create(name="HR", url="https://127.0.0.1:9/", is_active=False)
     endpoint.deliveries.create(change=Change.objects.first())
+    spare.bookings.create(offering=offering, run=offering.first_run, state="cancelled")
     Erasure.objects.create(user=spare)
+    Repair.objects.create(person=spare, email=spare.email, kind="name")
     Authenticator.objects.create(user=spare, type="totp", data={"secret": ""})
     SocialAccount.objects.create(user=spare, provider="sso", uid="1")
     uploads.upload("roster.csv", b"email,test\n", by=people[ADMIN].user, date_order="", notify=False)
     queue("spare@example.org", "Owed", "A job.")
-    assert Group.objects.count() == 2
+    assert Group.objects.count() == 3
     signed_in = [person for role, person in people.items() if role != STRANGER]
     for person in signed_in:
         person.may_be_sent_to_sign_in = True  # That is how a route refuses.
@@ -196,7 +211,7 @@ def path_of(route, attempt):
     for name, value in values.items():
         route = route.replace(name, str(value))
     route = re.sub(r"\(\?P<kind>[^)]*\)", "start", route)
-    route = re.sub(r"\(\?P<\w+>[^)]*\)|<path:\w+>", "1", route)
+    route = re.sub(r"\(\?P<\w+>[^)]*\)|<(path|str):\w+>", "1", route)
     return "/" + re.sub(r"[?^$]", "", route).lstrip("/")
 
 
@@ -254,7 +269,8 @@ def test_no_page_has_a_script_or_style_of_its_own_and_each_has_the_policy(site):
             pages += 1
             assert "default-src 'self'" in page["Content-Security-Policy"]
             assert "unsafe" not in page["Content-Security-Policy"]
-            inline = r"<script(?![^>]*\bsrc=)|<style|<[^>]* on\w+=\"|(src|<link[^>]*href)=\"(https?:)?//"
+            loads = r'src|<link(?! rel="canonical")[^>]*href'  # A canonical address is named, not fetched.
+            inline = rf'<script(?![^>]*\bsrc=)|<style|<[^>]* on\w+="|({loads})="(https?:)?//'
             assert not re.search(inline, page.content.decode()), route
 
     assert pages > 70
