@@ -38,3 +38,16 @@ class Delivery(models.Model):
 
     def __str__(self) -> str:
         return self.email
+
+
+class LapseCheck(models.Model):
+    """The end of access that was looked at, and reminded of if that could help."""
+
+    entitlement = models.OneToOneField(Entitlement, models.CASCADE, related_name="lapse_check")
+    ends_at = models.DateTimeField()
+
+    class Meta:
+        default_permissions: list[str] = []
+
+    def __str__(self) -> str:
+        return str(self.entitlement)

@@ -69,8 +69,13 @@ class OwnCard(Card):
 
     @property
     def shown_deadline(self) -> datetime | None:
-        """A date that is ahead says when it closes, so only an end of access adds to it."""
-        return None if self.is_ahead and self.deadline != access_ends(self.standing) else self.deadline
+        """Their own date says when it closes, for as long as it is ahead."""
+        is_said = self.is_ahead and not self.is_to_book_by and self.deadline != access_ends(self.standing)
+        return None if is_said else self.deadline
+
+    @property
+    def is_to_book_by(self) -> bool:
+        return own_run(self.standing) is None and self.deadline != access_ends(self.standing)
 
     @property
     def attempt(self) -> Attempt | None:

@@ -24,6 +24,8 @@ from integrations.outbox.runner import run_next
 from integrations.sandbox import Sandbox
 from portal.accounts.models import User
 
+from . import catalog
+
 PEOPLE = {
     "Free student": ("free@example.org", "Farah", "Haddad"),
     "Paid student": ("paid@example.org", "Albert", "Smith"),
@@ -88,6 +90,8 @@ def load_sample(sandbox: Sandbox) -> dict[str, tuple[str, str]]:
     Price.objects.create(offering=tests["paid-valuation"], amount=49_00, currency="EUR", retake_amount=19_00)
     Price.objects.create(offering=tests["valuation-final"], amount=4999_00, currency="INR", access_days=90)
     Price.objects.create(plan=plan, amount=89_00, currency="EUR", access_days=365)
+    catalog.add_dated_exam(sandbox, INSTRUCTIONS)
+    catalog.make_public(plan)
 
     logins, users = {}, {}
     for role, (email, first_name, last_name) in PEOPLE.items():
@@ -98,15 +102,16 @@ def load_sample(sandbox: Sandbox) -> dict[str, tuple[str, str]]:
             else partial(User.objects.create_user, verified=True)
         )
         users[role] = create(*logins[role], first_name=first_name, last_name=last_name)
-    grant(
-        "yusuf@exmaple.org", plan, reference="order-1002", first_name="Yusuf"
-    )  # A slip, for Support to mend.
+    # A slip, for Support to mend.
+    grant("yusuf@exmaple.org", plan, reference="order-1002", first_name="Yusuf")
     paid = users["Paid student"]
     flagged = User.objects.create_user(
         "noor@example.org", verified=True, first_name="Noor", last_name="Rahman"
     )
     for student in (paid, flagged):
         grant(student.email, plan, reference="order-1001", cohort="Spring")
+    grant(paid.email, tests["paid-valuation"], valid_until=timezone.now() + timedelta(days=5))
+    grant(paid.email, tests["modelling"])
 
     for student, marks in [(paid, 7.5), (users["Free student"], 5), (flagged, 10)]:
         _enter(student, tests["accounting"])

@@ -1,13 +1,16 @@
 """Every page that a student can meet, in each of its states."""
 
 import re
+from datetime import timedelta
 
 from django.template.loader import render_to_string
 from django.test import Client
+from django.utils import timezone
 
 from assessments.attempts.acts import decisions
 from assessments.entitlements.models import Entitlement, Plan
 from portal.accounts.invitations import token_for
+from tests import booking, buying
 from tests.accounts.test_sign_in import code_for, sign_in
 from tests.world import PASSWORD, command, fresh, link_in, mails, window
 
@@ -28,7 +31,7 @@ ACCOUNT_PAGES = [
 
 def every_state(world):
     """Yields a name and a function that fetches the page with the given headers, as it is just then."""
-    for part in (account_states, _tests, _proctored):
+    for part in (account_states, _finding, _tests, _proctored):
         yield from part(world)
 
 
@@ -112,6 +115,23 @@ def _account(world):
     yield "codes again", _get(ben, "/accounts/2fa/reauthenticate/")
     yield "codes on", _get(ben, "/accounts/2fa/")
     yield "asked for a code", _get(sign_in("ben@example.org"), "/accounts/2fa/authenticate/")
+
+
+def _finding(world):
+    guest, lin = Client(), world.student("finder@example.org")
+    public = {"visibility": "public", "description": "<p>What it is for.</p><ul><li>Cash flows</li></ul>"}
+    exam, *_ = booking.dated(world, 2, 5, slug="exam", paid=True, **public, **PASSABLE)
+    plan = Plan.objects.create(slug="bundle", title="Bundle", **public)
+    plan.offerings.add(exam)
+    for target in (exam, plan):
+        buying.price(target, access_days=90)
+    yield "catalog", _get(guest, "/catalog/")
+    yield "nothing found", _get(guest, f"/catalog/?q={'x' * 101}")
+    yield "public test", _get(guest, exam)
+    yield "plan", _get(guest, plan)
+    yield "voucher link", _get(guest, "/redeem/?code=ABCD")
+    world.grant(lin, plan, valid_until=timezone.now() + timedelta(days=6))
+    yield "deadline", _get(lin, "/")
 
 
 def _tests(world):

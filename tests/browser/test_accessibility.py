@@ -12,7 +12,7 @@ from tests.stubs import serving
 pytestmark = pytest.mark.browser
 WCAG_22_AA = ["wcag2a", "wcag2aa", "wcag21a", "wcag21aa", "wcag22aa"]
 RIGHT_TO_LEFT = ["signup", "profile", "home", "not open yet", "passed", "history", "system check"]
-RIGHT_TO_LEFT += ["check your email", "turning codes on"]
+RIGHT_TO_LEFT += ["check your email", "turning codes on", "catalog", "public test"]
 FAULTS = """async tags => {
     const {violations} = await axe.run({runOnly: tags, resultTypes: ["violations"]});
     const faults = violations.map(rule => `${rule.id}: ${rule.nodes[0].html}`);

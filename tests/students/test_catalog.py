@@ -49,7 +49,8 @@ def test_each_person_finds_only_what_is_meant_for_them(world, client):
     assert "Secret" not in ben.read()
     for path in ["tests/members", "tests/secret", "tests/draft", "tests/none", "plans/bundle", "plans/none"]:
         assert client.get(f"/{path}/")["Location"] == f"/accounts/login/?next=/{path}/"
-    for path in ["tests/secret/", "tests/secret/start/", "tests/secret/remind/", "plans/bundle/"]:
+    doors = [f"tests/secret/{door}" for door in ["", "start/", "remind/", "buy/", "book/", "wait/"]]
+    for path in [*doors, "plans/bundle/", "plans/bundle/buy/"]:
         assert 404 in (ben.get(f"/{path}").status_code, ben.post(f"/{path}").status_code)
     assert not ben.user.attempts.exists()
 

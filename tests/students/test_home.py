@@ -9,6 +9,7 @@ from django.utils import timezone
 from assessments.attempts.models import Attempt, Result, Seat
 from assessments.catalog.models import Offering, Schedule
 from assessments.entitlements.models import Plan
+from tests import booking
 from tests.students.test_catalog import copies
 from tests.world import window
 
@@ -191,3 +192,19 @@ def test_a_window_without_an_end_is_open_in_every_zone(world, zone):
 
     assert "Ready to start" in asha.read()
     assert "Start the test" in asha.read("/tests/valuation/")
+
+
+def test_a_date_to_choose_a_booking_and_a_place_in_line_are_all_theirs_to_see(world):
+    test, first, _ = booking.dated(world, 1, 5, paid=True)
+    asha, ben = booking.people(world, "asha", "ben", test=test)
+    assert "Book by Fri 21 Jun 2030, 10:00 UTC Mon 17 Jun 2030, 10:00–12:00 UTC More dates" in asha.read()
+    assert 'href="/tests/valuation/book/"' in asha.get("/").content.decode()
+
+    booking.book(asha, first)
+    booking.wait(ben, first)
+    assert re.search("Next for you Valuation Mon 17 Jun 2030, 10:00–12:00 UTC Attempts.* Booked", asha.read())
+    assert "You are on the waiting list" in ben.read()
+
+    booking.leave(asha, first)
+    world.work()
+    assert "A place is free for you. Take it by Thu 13 Jun" in ben.read()

@@ -1,7 +1,8 @@
-"""By when a student must begin their next attempt, or lose it."""
+"""By when a student must book or begin their next attempt, or lose it."""
 
 from datetime import datetime
 
+from assessments.bookings.deadlines import earliest, to_book
 from assessments.catalog.models import Run
 
 from .eligibility import Standing
@@ -23,12 +24,16 @@ def access_ends(where: Standing) -> datetime | None:
 
 
 def deadline_of(where: Standing) -> datetime | None:
-    """The end of their access or of their last possible date, whichever comes first."""
+    """The end of their access or their last chance to begin or book, whichever comes first."""
     is_under_way = where.live is not None and where.live.has_begun
     if is_under_way or (where.finished and not where.allowance.left):
         return None
-    runs = [own] if (own := own_run(where)) else where.offering.public_runs
-    closings = [run.span.closes for run in runs if run.span]
-    ends = [access_ends(where), max(closings, default=None) if len(closings) == len(runs) else None]
-    first = min(filter(None, ends), default=None)
+    first = earliest(access_ends(where), _last_chance(where))
     return first if first and where.now < first else None
+
+
+def _last_chance(where: Standing) -> datetime | None:
+    if own := own_run(where):
+        return own.span.closes if own.span else None
+    ends = [to_book(run) for run in where.offering.public_runs]
+    return max(filter(None, ends), default=None) if all(ends) else None

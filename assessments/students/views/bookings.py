@@ -16,7 +16,7 @@ from assessments.catalog.refusals import Refusal
 from assessments.catalog.slugs import with_slug
 
 from .. import dates
-from .requests import StudentRequest, student_page
+from .requests import StudentRequest, seen_offering, student_page
 
 
 @student_page
@@ -85,12 +85,6 @@ def equipment(request: StudentRequest, slug: str) -> HttpResponse:
     if offering.proctoring and not where.refusal:
         messages.info(request, _("Read the rules and register. You can then check your equipment."))
     return redirect(offering)
-
-
-def seen_offering(request: StudentRequest, slug: str) -> Offering:
-    if (offering := with_slug(Offering.objects.filter(is_published=True).with_runs(), slug)) is None:
-        raise Http404
-    return offering
 
 
 def _chosen(request: StudentRequest, offering: Offering) -> Run:
