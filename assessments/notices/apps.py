@@ -3,4 +3,4 @@ from django.apps import AppConfig
 
 class NoticesConfig(AppConfig):
     name = "assessments.notices"
-    handler_modules = ["announcements", "dates", "reminders"]
+    handler_modules = ["announcements", "dates", "lapsing", "reminders"]

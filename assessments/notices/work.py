@@ -6,5 +6,6 @@ from integrations.outbox.models import Lane
 from integrations.outbox.work import Work
 
 REMIND = Work("attempts.remind", Lane.BULK, every=timedelta(minutes=5))
+WARN_OF_LAPSE = Work("notices.warn_of_lapse", Lane.BULK, every=timedelta(minutes=15))
 ANNOUNCE = Work("backoffice.announce", Lane.BULK)  # Keyed by entitlement.
 TELL_OF_DATE = Work("notices.tell_of_date", Lane.BULK)  # Keyed by run and user.

@@ -20,6 +20,7 @@ DESCRIPTIONS = {
     "modelling": "Build a three-statement model, and test it against a change in the assumptions.",
     "spreadsheets": "Lookups, pivot tables and the habits that keep a model free of mistakes.",
     "accounting": "Read a balance sheet, an income statement and a cash flow statement with confidence.",
+    "credit-analysis": "Judge whether a borrower can repay. Choose one of three dates.",
     "analyst": (
         "<p>Show employers that you can value a business, and get a certificate that anyone can check.</p>"
         "<h3>What it covers</h3><ul><li>Discounted cash flow and the cost of capital</li>"

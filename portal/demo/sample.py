@@ -24,7 +24,7 @@ from integrations.outbox.runner import run_next
 from integrations.sandbox import Sandbox
 from portal.accounts.models import User
 
-from . import catalog
+from . import catalog, dates
 
 PEOPLE = {
     "Free student": ("free@example.org", "Farah", "Haddad"),
@@ -91,6 +91,7 @@ def load_sample(sandbox: Sandbox) -> dict[str, tuple[str, str]]:
     Price.objects.create(offering=tests["valuation-final"], amount=4999_00, currency="INR", access_days=90)
     Price.objects.create(plan=plan, amount=89_00, currency="EUR", access_days=365)
     catalog.add_dated_exam(sandbox, INSTRUCTIONS)
+    dates.add_test_with_dates(sandbox, INSTRUCTIONS)
     catalog.make_public(plan)
 
     logins, users = {}, {}

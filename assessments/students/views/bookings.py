@@ -2,7 +2,7 @@ from collections.abc import Iterator
 from contextlib import contextmanager
 
 from django.contrib import messages
-from django.http import Http404, HttpResponse
+from django.http import HttpResponse
 from django.shortcuts import redirect, render
 from django.utils.translation import gettext as _
 from django.views.decorators.http import require_http_methods, require_safe
@@ -13,7 +13,6 @@ from assessments.bookings import deadlines
 from assessments.bookings.models import Status
 from assessments.catalog.models import Offering, Run
 from assessments.catalog.refusals import Refusal
-from assessments.catalog.slugs import with_slug
 
 from .. import dates
 from .requests import StudentRequest, seen_offering, student_page
