@@ -43,7 +43,7 @@ class Line:
         return person.first_name, person.last_name
 
     @property
-    def attempts_used(self) -> int:
+    def attempts_sat(self) -> int:
         return sum(not attempt.returned_at for attempt in self.attempts)
 
     @cached_property

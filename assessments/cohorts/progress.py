@@ -94,7 +94,8 @@ class Progress:
 
     def people(self, test: Offering) -> QuerySet[Any]:
         """An entitlement for each person who has this test, with their `address` and their `stage` in it."""
-        bookings = Booking.objects.filter(_sifted(Q(offering=test)), user=OuterRef("user"))
+        is_in_time = Q(created_at__lte=Coalesce(OuterRef("valid_until"), "created_at"))
+        bookings = Booking.objects.filter(_sifted(Q(is_in_time, offering=test)), user=OuterRef("user"))
         unstarted = Case(
             When(revoked_at__isnull=False, then=Value(Stage.REVOKED)),
             When(user=None, then=Value(Stage.INVITED)),

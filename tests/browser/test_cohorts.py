@@ -22,7 +22,7 @@ def test_a_coordinator_runs_a_cohort_from_its_gradebook_and_its_sponsor_looks_on
     sees(admin, "Imported")
     student = demo.sign_up("ines@acme.example")
 
-    press(admin, "Cohorts", "Acme")
+    press(admin, "Open the cohort Acme")
     sees(admin, "2 invited 1 signed up")
     press(admin, "Extend access")
     admin.get_by_label("Last day").fill("2098-06-30")

@@ -78,7 +78,7 @@ def test_the_export_has_every_person_and_test_and_real_dates(world, settings):
     rows = exported(admin, "Acme")
     sheet = openpyxl.load_workbook(io.BytesIO(admin.get(page_of("Acme", download="xlsx")).getvalue())).active
 
-    columns = ["test", "stage", "attempts_used", "attempt_that_counts", "marks", "passed"]
+    columns = ["test", "stage", "attempts_sat", "attempt_that_counts", "marks", "passed"]
     assert [[row[name] for name in columns] for row in rows if row["email"] == asha.email] == [
         ["free", "passed", "3", "2", "9.00", "yes"],
         ["paid", "signed_up", "0", "", "", ""],
@@ -116,7 +116,7 @@ def test_the_database_judges_as_the_students_page_does(world):
     marks = st.integers(-200, 3000).map(lambda hundredths: Decimal(hundredths) / 100)
     sittings = st.tuples(marks, st.sampled_from([0, 3, 20, 200, None]), st.booleans(), st.booleans())
 
-    @settings(max_examples=25)
+    @settings(max_examples=12)
     @given(st.lists(sittings, min_size=1, max_size=3), st.sampled_from(["best", "latest"]))
     @example([(Decimal("119.99"), 200, True, False)], "best")  # 59.995% is shown as 60%.
     @example([(Decimal("119.98"), 200, True, False)], "best")

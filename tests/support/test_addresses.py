@@ -4,7 +4,9 @@ import pytest
 from django.contrib.auth.models import Group
 from django.test import Client
 
+from integrations.outbox.mail import MAIL
 from portal.accounts.models import User
+from tests.cohorts.steps import add_sponsor
 from tests.support.steps import page_of, propose, submit
 from tests.world import PASSWORD, fresh, mails, text_of
 
@@ -33,11 +35,14 @@ def test_nothing_changes_until_the_new_address_confirms_and_then_all_follows(wor
     assert f"Confirmed: from {OLD} to {NEW}" in support.read(page_of(asha))
 
 
-@pytest.mark.parametrize("rights", ["is_staff", "is_superuser", "group", "own"])
+@pytest.mark.parametrize("rights", ["is_staff", "is_superuser", "group", "sponsor", "own"])
 def test_support_cannot_change_the_address_of_anyone_with_rights(world, support, rights):
     person = support if rights == "own" else world.student(**{rights: True} if "is_" in rights else {})
     if rights == "group":
         person.user.groups.add(Group.objects.get(name="Reviewers"))
+    if rights == "sponsor":
+        add_sponsor(world.admin(), "Acme", person.email)
+        MAIL.jobs().delete()
 
     page = submit(support, page_of(person, "new-address"), email=NEW)
     world.work()

@@ -51,7 +51,7 @@ class EntitlementForm(forms.ModelForm[Entitlement]):
 @admin.register(Entitlement)
 class EntitlementAdmin(AccessPages, AuditedAdmin[Entitlement]):
     form = EntitlementForm
-    list_display = ["email", "target", "reference", "in_cohort", "state", "last_day"]
+    list_display = ["email", "target", "reference", "cohort", "state", "last_day"]
     list_filter = [conditions_filter("status", STATUSES), CohortFilter, "offering", "plan"]
     list_select_related = ["offering", "plan"]
     search_fields = ["email", "reference", "cohort", "last_name"]
@@ -74,6 +74,10 @@ class EntitlementAdmin(AccessPages, AuditedAdmin[Entitlement]):
     def get_readonly_fields(self, request: HttpRequest, obj: Entitlement | None = None) -> list[str]:
         identity = ["email", "offering", "plan", "reference"]
         return [*identity, "status", "user", "revoked_at", "revoke_reason", "tests"] if obj else []
+
+    def get_list_display(self, request: HttpRequest) -> list[Any]:
+        is_linked = request.user.has_perm("cohorts.view_cohort")
+        return ["in_cohort" if name == "cohort" and is_linked else name for name in self.list_display]
 
     def get_search_results(
         self, request: HttpRequest, queryset: QuerySet[Entitlement], search_term: str

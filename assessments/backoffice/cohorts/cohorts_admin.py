@@ -1,3 +1,4 @@
+from datetime import timedelta
 from typing import Any
 
 from django.contrib import admin, messages
@@ -5,6 +6,7 @@ from django.db.models import Count, Exists, OuterRef, Q, QuerySet, Subquery
 from django.http import Http404, HttpRequest, HttpResponse, HttpResponseBase
 from django.shortcuts import redirect
 from django.urls import URLPattern, path
+from django.utils import timezone
 
 from assessments.catalog.refusals import Refusal
 from assessments.cohorts import acts, previews, sponsors
@@ -23,6 +25,7 @@ from .overview import export, overview
 from .sponsored import sponsored
 
 MAY_ACT, MAY_SPONSOR = "entitlements.change_entitlement", "cohorts.add_sponsorship"
+SPONSORED_FOR = timedelta(days=365)
 PREVIEWED, LATEST_ACTS = 200, 10
 
 
@@ -121,7 +124,11 @@ class CohortAdmin(DetailAdmin[Cohort]):
 
     @page("<int:pk>/sponsor/", "Add a sponsor", needs=MAY_SPONSOR)
     def sponsor(self, request: StaffRequest, cohort: Cohort) -> HttpResponse:
-        form = SponsorForm(request.POST or None, instance=Sponsorship(cohort=cohort))
+        form = SponsorForm(
+            request.POST or None,
+            instance=Sponsorship(cohort=cohort),
+            initial={"ends_at": timezone.localdate() + SPONSORED_FOR},
+        )
         if form.is_valid():
             sponsors.add(form.instance, request.user)
             self.log_change(request, cohort, f"Added the sponsor {form.instance.email}.")

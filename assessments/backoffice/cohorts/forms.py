@@ -1,4 +1,4 @@
-from datetime import date, datetime, time, timedelta
+from datetime import date, datetime, time
 from typing import Any
 from uuid import uuid4
 
@@ -10,8 +10,6 @@ from assessments.cohorts.models import Act, Sponsorship
 from assessments.cohorts.progress import VERDICTS, Progress, Sight
 from assessments.entitlements.models import MAX_ATTEMPTS, MAX_EXTRA_MINUTES
 from assessments.notices.models import MAX_BODY, Message
-
-SPONSORED_FOR = timedelta(days=365)
 
 
 class LastDayField(forms.DateField):
@@ -104,7 +102,7 @@ ACT_FORMS: dict[str, type[ActForm]] = {
 
 
 class SponsorForm(forms.ModelForm[Sponsorship]):
-    ends_at = LastDayField(label="Last day", initial=lambda: timezone.localdate() + SPONSORED_FOR)
+    ends_at = LastDayField(label="Last day")
 
     class Meta:
         model = Sponsorship

@@ -11,7 +11,7 @@ from .spreadsheets import moment
 
 PERSON = ["email", "first_name", "last_name", "cohort", "test", "stage", "valid_from", "valid_until"]
 MARKS = [
-    *("attempts_used", "attempt_that_counts", "started_at", "finished_at"),
+    *("attempts_sat", "attempt_that_counts", "started_at", "finished_at"),
     *("marks", "max_marks", "percentage", "pass_mark", "passed"),
 ]
 #: Extra time may tell of a disability, and a status of a review, so neither is for a sponsor.
@@ -42,7 +42,7 @@ def _facts(line: Line) -> dict[str, Any]:
         "stage": line.stage.value,
         "valid_from": moment(entitlement.valid_from),
         "valid_until": moment(entitlement.valid_until),
-        "attempts_used": line.attempts_used,
+        "attempts_sat": line.attempts_sat,
         "latest_attempt_status": status_of(line.attempts[-1]) if line.attempts else "",
         "access": entitlement.status,
         "reference": entitlement.reference,

@@ -3,6 +3,7 @@
 from typing import TYPE_CHECKING
 
 from assessments.catalog.refusals import Refusal
+from assessments.cohorts import sponsors
 
 from ..models import Erasure
 
@@ -14,9 +15,8 @@ OWN = "This is your own account or address, so a colleague has to deal with it."
 
 def has_rights(person: "User") -> bool:
     """Even dormant ones, such as a group without the staff tick, which would wake with it."""
-    return (
-        person.is_staff or person.is_superuser or person.groups.exists() or person.user_permissions.exists()
-    )
+    granted = person.groups, person.user_permissions, sponsors.held_by(person)
+    return person.is_staff or person.is_superuser or any(rights.exists() for rights in granted)
 
 
 def allows(person: "User", by: "User") -> bool:

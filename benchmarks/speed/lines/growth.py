@@ -8,6 +8,7 @@ from django.db.models.functions import Mod
 
 from assessments.attempts.models import Attempt, Entry, State
 from assessments.catalog.models import Offering
+from assessments.cohorts.models import Cohort
 from assessments.proctoring.models import Incident
 from integrations.inbox.models import Event, Source
 from portal.accounts.models import User
@@ -35,6 +36,7 @@ ADMIN_PAGES = {
     "users by address": (f"/admin/accounts/user/?q={WHO}", "No. 7"),
     "entitlements": ("/admin/entitlements/entitlement/", "order-"),
     "entitlements by address": (f"/admin/entitlements/entitlement/?q={WHO}", "order-7"),
+    "cohort": ("/admin/cohorts/cohort/{cohort}/change/", "7 / 100"),
     "attempts": ("/admin/attempts/attempt/", "@example.org"),
     "attempts by state": ("/admin/attempts/attempt/?state__exact=graded", "@example.org"),
     "attempts by test": ("/admin/attempts/attempt/?offering__id__exact={test}", "@example.org"),
@@ -77,6 +79,7 @@ def _fill(stage: Stage, site: Site, size: int) -> dict[tuple[str, str], View]:
     seeding.vacuum()
     site.start_web()
     ids = {"attempt": Attempt.objects.get(user__email=WHO).uuid, "test": offerings[0].pk}
+    ids["cohort"] = Cohort.objects.named("Class 0").pk
     views: dict[tuple[str, str], View] = {}
     groups = {"Student pages": STUDENT_PAGES, "Admin lists": ADMIN_PAGES}
     for (title, pages), cookie in zip(groups.items(), cookies, strict=True):
