@@ -39,7 +39,7 @@ class ExamDayPages(AdminWithPages[Offering]):
             tally=tally,
             unready=surveys.unready(offering, tally, number),
             number=number,
-            more=len(tally.unready) > number * surveys.PER_PAGE,
+            more=tally.unready > number * surveys.PER_PAGE,
             is_running=tally.under_way or work.PREPARE.jobs(offering.pk).exists(),
             is_counting=work.SURVEY.jobs(offering.pk).exists(),
         )

@@ -26,20 +26,27 @@ class Tally:
     ready: int = 0
     finished: int = 0
     under_way: int = 0
-    #: A user's id, or for an address with no account, an entitlement's.
-    unready: list[tuple[int | None, int | None]] = field(default_factory=list)
+    #: Those who are not ready: users' ids, and for addresses with no account, entitlements'.
+    users: list[int] = field(default_factory=list)
+    entitlements: list[int] = field(default_factory=list)
+
+    @property
+    def unready(self) -> int:
+        return len(self.users) + len(self.entitlements)
 
     @property
     def total(self) -> int:
         """Those who have yet to sit it."""
-        return self.ready + len(self.unready)
+        return self.ready + self.unready
 
     def add(self, person: Readiness) -> None:
         if person.has_finished:
             self.finished += 1
-        elif person.problem:
+        elif person.entitlement_id:
+            self.entitlements.append(person.entitlement_id)
+        elif person.user and person.problem:
             self.under_way += person.problem == UNDER_WAY
-            self.unready.append((person.user and person.user.pk, person.entitlement_id))
+            self.users.append(person.user.pk)
         else:
             self.ready += 1
 
@@ -68,10 +75,9 @@ def survey_of(offering: Offering) -> Survey:
 
 
 def unready(offering: Offering, tally: Tally, page: int) -> list[Readiness]:
-    shown = tally.unready[(page - 1) * PER_PAGE : page * PER_PAGE]
-    if not shown:
-        return []
-    users, entitlements = ([pk for pk in ids if pk] for ids in zip(*shown, strict=True))
+    first = (page - 1) * PER_PAGE
+    users = tally.users[first : first + PER_PAGE]
+    entitlements = tally.entitlements[max(0, first - len(tally.users)) :][: PER_PAGE - len(users)]
     return [person for person in readiness(offering, only=(users, entitlements)) if person.problem]
 
 

@@ -1,4 +1,3 @@
-from collections.abc import Iterable
 from datetime import timedelta
 from decimal import Decimal
 from typing import Any, Self
@@ -19,8 +18,8 @@ class Offerings(models.QuerySet["Offering"]):
         return self.select_related("schedule__assessment").prefetch_related(runs)
 
     @transaction.atomic
-    def bulk_create(self, objs: Iterable["Offering"], *args: Any, **kwargs: Any) -> list["Offering"]:
-        made = super().bulk_create(objs, *args, **kwargs)
+    def bulk_create(self, *args: Any, **kwargs: Any) -> list["Offering"]:
+        made = super().bulk_create(*args, **kwargs)
         lacking = Offering.objects.filter(schedule__run=None)
         Run.objects.bulk_create(Run(offering=o, schedule_id=o.schedule_id) for o in lacking)
         return made

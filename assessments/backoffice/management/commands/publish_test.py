@@ -2,10 +2,9 @@ from argparse import ArgumentParser, BooleanOptionalAction
 from typing import Any
 
 from django.conf import settings
-from django.core.management import CommandError
 
-from assessments.catalog.mirror import sync_catalog
-from assessments.catalog.models import Offering, Schedule, Visibility
+from assessments.catalog.mirror import find_schedule
+from assessments.catalog.models import Offering, Visibility
 
 from ...catalog.publishing import publish
 from ...monitoring.attention import warnings_of
@@ -24,11 +23,7 @@ class Command(PortalCommand):
         parser.add_argument("--attempts", type=int, metavar="N")
 
     def handle(self, **options: Any) -> None:
-        wanted = Schedule.objects.filter(access_key=options["access_key"])
-        if not any(schedule.is_usable for schedule in wanted):
-            sync_catalog()
-        if (schedule := wanted.all().first()) is None:
-            raise CommandError("Mettl has no schedule with that access key.")
+        schedule = find_schedule(options["access_key"])
         fields = {
             "slug": options["slug"],
             "is_paid": options["paid"],
