@@ -18,7 +18,7 @@ class Offerings(models.QuerySet["Offering"]):
         return self.select_related("schedule__assessment").prefetch_related(runs)
 
     @transaction.atomic
-    def bulk_create(self, *args: Any, **kwargs: Any) -> list["Offering"]:
+    def bulk_create(self, *args: Any, **kwargs: Any) -> list[Any]:
         made = super().bulk_create(*args, **kwargs)
         lacking = Offering.objects.filter(schedule__run=None)
         Run.objects.bulk_create(Run(offering=o, schedule_id=o.schedule_id) for o in lacking)
