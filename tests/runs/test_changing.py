@@ -5,6 +5,7 @@ from django.core import mail
 from django.core.management import CommandError
 
 from assessments.attempts.models import State
+from assessments.catalog.models import Run
 from tests.admin.mettl_forms import as_shown, edit_url
 from tests.editing import exam_day
 from tests.runs.steps import add_run, at_mettl, carried, hours
@@ -26,8 +27,10 @@ def run(world):
 
 def test_moving_a_date_shows_who_is_affected_and_then_mails_them(world, run):
     admin, url = world.admin(), f"/admin/catalog/run/{run.pk}/move/"
+    Run.objects.update(release_at=datetime(2030, 6, 18, tzinfo=UTC))
 
     preview = admin.post(url, LATER)
+    assert "Its results would be released before it ends" in text_of(preview)
     assert "count on this date: 2" in text_of(preview)
     assert "before the new date: 1 They cannot sit it" in text_of(preview)
     world.grant(world.student("cy@example.org"), run.offering)
@@ -115,3 +118,10 @@ def test_a_capacity_below_the_places_taken_is_refused(world):
     with pytest.raises(CommandError, match="2 places are taken"):
         command("add_run", "valuation", run.schedule.access_key, "--capacity", 1)
     assert (fresh(run).capacity, run.bookings.expected().count()) == (3, 2)
+
+
+def test_those_who_registered_before_there_was_booking_are_not_squeezed_out(world, run):
+    page = world.admin().post(f"/admin/catalog/run/{run.pk}/change/", {"capacity": 1, "is_private": "on"})
+
+    assert "2 places are taken" in text_of(page)
+    assert "would lose their date: 2" in text_of(page)

@@ -6,6 +6,7 @@ from typing import NamedTuple, Self
 
 from django.http import HttpRequest
 
+from assessments.attempts.models import LIVE, Attempt
 from assessments.attempts.rules.runs import ALWAYS
 from assessments.catalog.editing import edit_schedule
 from assessments.catalog.models import Run
@@ -38,11 +39,34 @@ def run_choice(request: HttpRequest, runs: Iterable[Run]) -> tuple[list[Run], Ru
 
 
 def check_capacity(run: Run, capacity: int | None) -> None:
-    if capacity is not None and capacity < (taken := run.bookings.holding().count()):
+    if capacity is not None and capacity < (taken := run.bookings.holding().count() + _unbooked(run)):
         raise Refusal(
             f"{taken} places are taken, so the capacity cannot be {capacity}. "
             "Move or cancel some of them first, under Bookings."
         )
+
+
+def check_privacy(run: Run, is_private: bool) -> None:
+    if is_private and (number := _unbooked(run)):
+        raise Refusal(
+            f"People who are registered on it without a booking would lose their date: {number}. "
+            "Give it a capacity first, which books them."
+        )
+
+
+def _unbooked(run: Run) -> int:
+    """Those who registered while there was nothing to book."""
+    live = Attempt.objects.filter(seat__schedule=run.schedule_id, state__in=LIVE)
+    return live.exclude(user__in=run.bookings.holding().values("user")).count()
+
+
+def outdated_terms(run: Run, span: Span) -> list[str]:
+    """What was set for the date as it was, and stays as it is when the date moves."""
+    terms = {
+        "Its results would be released before it ends.": run.release_date and run.release_date < span.closes,
+        "Its booking period keeps its own times.": run.booking_opens_at or run.booking_closes_at,
+    }
+    return [text for text, applies in terms.items() if applies]
 
 
 def why_unmovable(run: Run) -> str:

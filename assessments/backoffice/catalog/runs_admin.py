@@ -1,3 +1,4 @@
+from collections.abc import Callable
 from typing import Any
 
 from django import forms
@@ -21,16 +22,20 @@ from .dating import Affected
 
 
 class RunForm(forms.ModelForm[Run]):
-    def clean_capacity(self) -> int | None:
+    def clean(self) -> None:
         """The run stays locked until it is saved, so nobody books or cancels it in between."""
+        super().clean()
         present = Run.objects.select_for_update(no_key=True).get(pk=self.instance.pk)
         self.instance.cancelled_at = present.cancelled_at
+        self._check("capacity", dating.check_capacity, present)
+        self._check("is_private", dating.check_privacy, present)
+
+    def _check(self, name: str, rule: Callable[[Run, Any], None], run: Run) -> None:
         try:
-            if "capacity" in self.changed_data:
-                dating.check_capacity(present, self.cleaned_data["capacity"])
+            if name in self.changed_data and name in self.cleaned_data:
+                rule(run, self.cleaned_data[name])
         except Refusal as refusal:
-            raise forms.ValidationError(str(refusal)) from None
-        return self.cleaned_data["capacity"]
+            self.add_error(name, str(refusal))
 
 
 @admin.register(Run)
@@ -89,7 +94,10 @@ class RunAdmin(AuditedAdmin[Run]):
             return self.done(
                 request, f"The date was moved. People to be mailed: {len(affected.people)}.", run
             )
-        return self._ask(request, title, affected, facts, form=form, span=span, submit="Move the date")
+        intro = " ".join(dating.outdated_terms(run, span))
+        return self._ask(
+            request, title, affected, facts, form=form, span=span, intro=intro, submit="Move the date"
+        )
 
     @only_if(lambda run: not run.cancelled_at and not run.has_closed(timezone.now()))
     @page("<int:pk>/cancel/", "Cancel the date")
