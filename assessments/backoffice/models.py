@@ -144,7 +144,7 @@ class AddressChange(models.Model):
     objects = AddressChanges.as_manager()
 
     class Meta:
-        default_permissions: list[str] = []
+        default_permissions = ()
 
     def __str__(self) -> str:
         return f"{self.old_email} to {self.email}"

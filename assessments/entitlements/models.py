@@ -178,7 +178,7 @@ class Move(models.Model):
     destination = models.ForeignKey(Entitlement, models.CASCADE, related_name="arrivals")
 
     class Meta:
-        default_permissions: list[str] = []
+        default_permissions = ()
 
     def __str__(self) -> str:
         return f"{self.origin.email} to {self.destination}"

@@ -50,7 +50,7 @@ class SentMail(models.Model):
     sent_at = models.DateTimeField(default=timezone.now, db_index=True)
 
     class Meta:
-        default_permissions: list[str] = []
+        default_permissions = ()
 
     def __str__(self) -> str:
         return self.subject

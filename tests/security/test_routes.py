@@ -83,7 +83,11 @@ MODELS = {
         set(),
         "search/ person/ <pk>/publish/ <pk>/edit/ <pk>/candidates/ <pk>/pull/ <pk>/delete-report/",
     ),
-    "catalog/offering": (set(), "add/ repoint/ <pk>/statistics/ <pk>/past-results/ <pk>/exam-day/"),
+    "catalog/offering": (
+        set(),
+        "add/ repoint/ <pk>/statistics/ <pk>/past-results/ <pk>/exam-day/ <pk>/dates/ <pk>/retake-schedules/",
+    ),
+    "catalog/run": (set(), "<pk>/move/ <pk>/cancel/"),
     "attempts/attempt": (set(), "export/ <pk>/report.pdf"),
     "certificates/certificate": (set(), "<pk>/correct/ <pk>/decline/ <pk>/revoke/ <pk>/reinstate/"),
     "backoffice/review": ({REVIEWER}, "board/ <pk>/decide/ <pk>/answer/"),
@@ -115,7 +119,10 @@ MODELS = {
     "socialaccount/socialaccount": (set(), "<pk>/delete/"),
 }
 #: Pages that fewer may open than the rest of their model's.
-NARROWER = {"admin/entitlements/entitlement/add/": {MANAGER, ADMIN}}
+NARROWER = {
+    "admin/entitlements/entitlement/add/": {MANAGER, ADMIN},
+    "admin/entitlements/entitlement/<pk>/person/": {SUPPORT, ADMIN},
+}
 VERSION = "^([^/]+)/history/([^/]+)/$"
 APP_INDEX = re.compile(r"admin/\^\(\?P<app_label>([\w|]+)\)/\$")
 

@@ -39,6 +39,7 @@ def test_one_page_has_all_that_concerns_a_person_but_shows_support_no_marks_and_
     assert [text for text in expected if text not in theirs] == []
     assert [text for text in ("8.25", "secret", "bens-order") if text in theirs] == []
     assert "8.25" in whole
+    assert support.read(f"/admin/entitlements/entitlement/{fresh(order).entitlement_id}/person/") == theirs
 
 
 def test_the_page_costs_no_more_queries_among_more_students(world, support):

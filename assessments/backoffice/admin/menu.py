@@ -22,7 +22,7 @@ JOBS = {
     "Run exams": ["backoffice.review:live_board", "backoffice.review", "bookings.booking"],
     "Run a cohort": ["cohorts.cohort", "cohorts.act"],
     "Handle results": ["attempts.attempt", "certificates.certificate", "attempts.attempt:export"],
-    "Set up tests": ["catalog.offering", "catalog.assessment", "catalog.schedule"],
+    "Set up tests": ["catalog.offering", "catalog.run", "catalog.assessment", "catalog.schedule"],
     "Manage sign-in": [
         "auth.group",
         "mfa.authenticator",

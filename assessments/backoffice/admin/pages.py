@@ -175,7 +175,7 @@ class AdminWithPages(admin.ModelAdmin[M]):
     ) -> Any:
         if row := context.get("original"):
             actions = [
-                action for action in self.actions_for(request, [row]) if action[0] != "delete_selected"
+                action for action in self.actions_for(request, [row]) if self._is_for_one_row(action[0])
             ]
             context |= {
                 "tools": self.tools(request, row),
@@ -184,6 +184,10 @@ class AdminWithPages(admin.ModelAdmin[M]):
                 "subtitle": "",
             }
         return super().render_change_form(request, context, *args, **kwargs)
+
+    def _is_for_one_row(self, action: str) -> bool:
+        """An export is for a list, and Django's form has a button of its own for deleting."""
+        return list(getattr(getattr(self, action, None), "allowed_permissions", [])) == ["change"]
 
     def render(self, request: HttpRequest, template: str, title: str, **context: Any) -> TemplateResponse:
         common = self.admin_site.each_context(request) | {

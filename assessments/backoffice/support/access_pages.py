@@ -4,6 +4,8 @@ from functools import partial
 
 from django.contrib import messages
 from django.http import HttpResponse
+from django.shortcuts import redirect
+from django.urls import reverse
 
 from assessments.catalog.wording import when
 from assessments.entitlements.models import Entitlement
@@ -17,6 +19,11 @@ MAY_REPAIR = "backoffice.repair_access"
 
 
 class AccessPages(AdminWithPages[Entitlement]):
+    @page("<int:pk>/person/", "All about this person", needs="accounts.view_user")
+    def person(self, request: StaffRequest, entitlement: Entitlement) -> HttpResponse:
+        email = entitlement.user.email if entitlement.user else entitlement.email
+        return redirect(reverse("admin:accounts_user_address", query={"email": email}))
+
     @only_if(lambda entitlement: not entitlement.revoked_at)
     @page("<int:pk>/move/", "Move to another address", needs=MAY_REPAIR)
     def move(self, request: StaffRequest, entitlement: Entitlement) -> HttpResponse:

@@ -15,8 +15,8 @@ register.simple_tag(figures)
 
 
 @register.simple_tag(takes_context=True)
-def tools_of(context: Any, row: Model) -> list[tuple[Page, str]]:
-    """The buttons of another admin's row, each leading back to this page."""
+def tools_of(context: Any, row: Model, needs: str) -> list[tuple[Page, str]]:
+    """Those buttons of another admin's row that need this permission, each leading back to this page."""
     request, its_admin = context["request"], admin.site.get_model_admin(type(row))
     tools = its_admin.tools(request, row) if isinstance(its_admin, AdminWithPages) else []
-    return [(page, from_here(request, url)) for page, url in tools]
+    return [(page, from_here(request, url)) for page, url in tools if page.permission == needs]

@@ -25,7 +25,7 @@ class Migration(migrations.Migration):
                 ("sent_at", models.DateTimeField(db_index=True, default=django.utils.timezone.now)),
             ],
             options={
-                "default_permissions": [],
+                "default_permissions": (),
             },
         ),
     ]
