@@ -4,6 +4,7 @@ import ssl
 import threading
 import time
 from contextlib import contextmanager, suppress
+from datetime import timedelta
 from http.server import BaseHTTPRequestHandler, ThreadingHTTPServer
 
 import pytest
@@ -97,11 +98,10 @@ def test_it_is_tried_ten_times_then_shown_to_an_admin_who_sends_it_again(world, 
     receiver.status = 500
     grant(world, "asha")
     world.work()
-    for _ in range(9):
-        world.clock.move_to(Job.objects.get(lane=Lane.WEBHOOKS).due_at)
-        world.work()
-        world.clock.move_to(Delivery.objects.get().due_at or Job.objects.get(lane=Lane.WEBHOOKS).due_at)
-        world.work()
+    for _ in range(20):  # Each try is followed by the endpoint's rest, and then by its own wait.
+        if job := Job.objects.filter(lane=Lane.WEBHOOKS).first():
+            world.clock.move_to(job.due_at + timedelta(seconds=1))
+            world.work()
     world.later(days=1)
 
     assert (len(receiver.posts), Job.objects.filter(lane=Lane.WEBHOOKS).count()) == (10, 0)
