@@ -77,7 +77,7 @@ class Targeted(models.Model):
 class EntitlementQuerySet(models.QuerySet["Entitlement"]):
     """However entitlements are written, other programs hear of it. `bulk_update` goes through `update`."""
 
-    def bulk_create(self, *args: Any, **kwargs: Any) -> list["Entitlement"]:
+    def bulk_create(self, *args: Any, **kwargs: Any) -> list[Any]:
         created = super().bulk_create(*args, **kwargs)
         announce([entitlement.pk for entitlement in created])
         return created

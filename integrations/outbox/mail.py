@@ -8,12 +8,14 @@ from urllib.parse import urlsplit
 from django.conf import settings
 from django.core.mail import EmailMultiAlternatives
 from django.core.mail.message import sanitize_address
+from django.db.models import Max, Min, Q
 from django.template.loader import render_to_string
 from django.utils import timezone, translation
 
 from . import smtp
 from .letters import html_twin
 from .models import Job, Lane, SentMail
+from .waking import wake
 from .work import GiveUp, NotSoon, NotYet, Work
 
 MAIL = Work("mail", Lane.MAIL)
@@ -42,10 +44,21 @@ def queue(
 ) -> None:
     """`first` is for someone who is waiting for it: it goes ahead of the mail that is due."""
     parts: dict[str, Any] = {"subject": " ".join(subject.split()), "body": body}
-    due = Job.objects.filter(lane=MAIL.lane, due_at__lte=timezone.now()).order_by("due_at")
-    earliest = due.values_list("due_at", flat=True).first() if first else None
-    at = earliest and earliest - timedelta.resolution
+    at = _head_of_the_line() if first else None
     MAIL.owe(uuid.uuid4(), at=at, to=to, language=language, **parts, **({"file": file} if file else {}))
+    if first:
+        wake(MAIL.lane)
+
+
+def _head_of_the_line() -> datetime:
+    """Before the ordinary mail that is due, and after any that already went ahead of it."""
+    now, went_ahead = timezone.now(), Q(timed_at=None)
+    due = Job.objects.filter(lane=MAIL.lane, due_at__lte=now)
+    line = due.aggregate(head=Min("due_at", filter=~went_ahead), last=Max("due_at", filter=went_ahead))
+    if line["head"] is None:
+        return now
+    ahead = line["head"] - timedelta(seconds=1)
+    return max(ahead, (line["last"] or ahead) + timedelta.resolution)
 
 
 def queue_template(

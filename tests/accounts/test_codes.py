@@ -131,7 +131,9 @@ def test_a_code_does_not_wait_behind_a_message_to_many(world, asking):
     for number in range(3):
         mail.queue(f"student{number}@example.org", "News", "For everyone.")
     submit(asking, email=ASHA)
+    submit(asking, email="ben@example.org")
 
     run_next(Lane.MAIL)
+    run_next(Lane.MAIL)
 
-    assert [message.to for message in mails()] == [[ASHA]]
+    assert [message.to for message in mails()] == [[ASHA], ["ben@example.org"]]
