@@ -15,84 +15,87 @@ from assessments.entitlements.buyers import Buyer
 from assessments.entitlements.models import Entitlement
 from assessments.students.views import attempts, results
 
-#: By name, what makes each fault's patch.
+#: By name, what makes each fault's patch, and the acts to favour so that a short play meets it.
 FAULTS = {}
 
 
-def fault(make):
-    FAULTS[make.__name__] = make
-    return make
+def fault(*favoured):
+    def add(make):
+        FAULTS[make.__name__] = make, favoured
+        return make
+
+    return add
 
 
-@fault
+@fault("shop.refunds", "order_again")
 def an_order_sent_again_undoes_its_refund():
     grant = grants._grant
     return patch.object(grants, "_grant", lambda asked, restore, terms: grant(asked, True, terms))
 
 
-@fault
+@fault("refunds_before")
 def an_early_refund_is_forgotten():
     return patch.object(refunds, "refund_of", lambda *order: None)
 
 
-@fault
+@fault("their_address", "order_again")
 def an_order_is_known_by_its_address_alone():
     return patch.object(grants, "buyer_at", lambda email: Buyer(None, {email}))
 
 
-@fault
+@fault("shop.sells", "gives_more", "order_again")
 def an_order_sent_again_undoes_what_staff_gave():
     return patch.object(resending, "news_in", lambda terms, entitlement: terms)
 
 
-@fault
+@fault("changes_the_attempts")
 def editing_a_test_shrinks_what_was_bought():
     return patch.object(Entitlement, "attempts_bought", lambda self, offering: self.attempts or 0)
 
 
-@fault
+@fault("begins_a_test", "activates")
 def restoring_access_lifts_no_hold():
     return patch.object(access, "_let_back_in", lambda *arguments: None)
 
 
-@fault
+@fault("presses_start", "their_name")
 def a_registration_keeps_the_terms_of_its_day():
     return patch.object(renewing, "drift_of", lambda attempt, where: None)
 
 
-@fault
+@fault("sits_a_test", "withdraws")
 def the_history_shows_withheld_marks():
     return patch.object(results, "visible_result", lambda attempt: getattr(attempt, "result", None))
 
 
-@fault
+@fault("sits_a_test")
 def anybody_can_open_an_attempt():
     return patch.object(attempts, "own_attempt", lambda request, uuid: get_object_or_404(Attempt, uuid=uuid))
 
 
-@fault
+@fault("sits_a_test", "regrades")
 def nobody_hears_of_a_regrade():
     announce = verdicts.announce
     return patch.object(verdicts, "announce", lambda attempt, *_, **__: announce(attempt, is_silent=True))
 
 
-@fault
+@fault("sits_a_test", "changes_a_pass_mark")
 def a_new_pass_mark_judges_past_results():
     passed = property(lambda result: verdict_of(result.percentage, result.attempt.offering.pass_mark))
     return patch.object(Result, "passed", passed)
 
 
-@fault
+@fault("sits_a_test", "their_name")
 def a_certificate_follows_the_accounts_name():
     name = property(lambda certificate: certificate.attempt.user.get_full_name(), lambda *ignored: None)
     return patch.object(Certificate, "name", name)
 
 
-@fault
+@fault("sits_a_test", "voids")
 def a_void_or_a_fail_leaves_the_certificate():
     return patch.object(Certificate, "lapse", property(lambda certificate: certificate.revocation))
 
 
-@fault
+@fault()
 def sweeps_never_slow_down():
     return patch.object(discovery, "sweep_pause", lambda schedule, quiet: timedelta(minutes=15))

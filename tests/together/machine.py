@@ -44,7 +44,7 @@ def empty_world(sandbox):
         transaction.savepoint_rollback(savepoint)
 
 
-def run(sandbox, folder, seed, steps, *, shrink=False):
+def run(sandbox, folder, seed, steps, favoured=(), *, shrink=False):
     """Play one seed, and return how often each act was played. A failure carries its story as a note."""
     load()
     plays, failures = [], {}
@@ -59,7 +59,7 @@ def run(sandbox, folder, seed, steps, *, shrink=False):
         @initialize(roll=ROLLS.filter(any))  # Or the one example would be Hypothesis's simplest, all zeros.
         def open(self, roll):
             if not self.is_rerun:
-                plays.append(Play(self.exits.enter_context(empty_world(sandbox)), folder))
+                plays.append(Play(self.exits.enter_context(empty_world(sandbox)), folder, favoured))
 
         @rule(roll=ROLLS)
         def step(self, roll):
@@ -92,6 +92,7 @@ def run(sandbox, folder, seed, steps, *, shrink=False):
     except FAILURES as failure:
         failure.story = story = plays[-1].story if plays else []
         failure.add_note("\n".join(f"{number:4} {line}" for number, line in enumerate(story, 1)))
-        failure.add_note(f"Replay it with: make soak SEED={seed} STEPS={steps} PLAYS=1")
+        favour = f" FAVOUR='{' '.join(favoured)}'" if favoured else ""
+        failure.add_note(f"Replay it with: make soak SEED={seed} STEPS={steps} PLAYS=1{favour}")
         raise
     return sum((play.played for play in plays), Counter())

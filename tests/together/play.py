@@ -16,6 +16,8 @@ from .ledger import Ledger, Offer, Order, Sitting, Student, now
 
 #: What the files of `acts` and `checks` have added, each with its weight or its place in the order.
 OPENINGS, ACTS, CHECKS = {}, {}, {}
+#: How much likelier a favoured act is.
+FAVOUR = 20
 
 
 class Impossible(Exception):
@@ -57,20 +59,26 @@ def name_of(function):
 
 
 class Play:
-    def __init__(self, world, folder):
+    def __init__(self, world, folder, favoured=()):
         self.world, self.folder, self.ledger = world, folder, Ledger()
         self.admin, self.reviewer = world.admin(), world.staff("Reviewers")
         self.shop, self.stranger = shop_with(token_of(self.admin)), Client()
         self.story, self.played, self.numbers = ["The site opens"], Counter(), count(1)
         self.dice, self.picked, self.pages = Random(0), [], {}
         self.mails_before = 0
+        self.weights = {
+            one: weight * FAVOUR if any(word in name_of(one) for word in favoured) else weight
+            for one, weight in ACTS.items()
+        }
         for set_up in sorted(OPENINGS, key=OPENINGS.get):
             set_up(self)
         world.beat()
 
     def step(self, roll):
         """Each act draws a lot of its own from the roll, so a new act displaces few of a seed's others."""
-        lots = {one: Random(f"{roll}{name_of(one)}").expovariate(weight) for one, weight in ACTS.items()}
+        lots = {
+            one: Random(f"{roll}{name_of(one)}").expovariate(weight) for one, weight in self.weights.items()
+        }
         for one in sorted(lots, key=lots.get):
             try:
                 return self.perform(one, roll)
