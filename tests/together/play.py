@@ -17,7 +17,7 @@ from .ledger import Ledger, Offer, Order, Sitting, Student, now
 #: What the files of `acts` and `checks` have added, each with its weight or its place in the order.
 OPENINGS, ACTS, CHECKS = {}, {}, {}
 #: How much likelier a favoured act is.
-FAVOUR = 20
+FAVOUR = 10
 
 
 class Impossible(Exception):
