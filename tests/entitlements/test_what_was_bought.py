@@ -56,6 +56,20 @@ def test_buying_a_plan_takes_no_attempts_from_a_free_test(world):
     assert "Attempts granted 5 Used 1" in asha.read(practice)
 
 
+def test_a_test_that_is_free_again_keeps_what_was_bought_after_a_free_sitting(world):
+    offering, asha = world.offer(), world.student()
+    world.sit(asha, offering)
+    edit(world.admin(), offering, is_paid=True, may_close=True)
+    world.later(minutes=1)
+    world.grant(asha, fresh(offering), reference="order-1")
+
+    edit(world.admin(), offering, is_paid=False)
+
+    assert "Attempts granted 2 Used 1" in asha.read(offering)
+    world.sit(asha, offering)
+    assert "You have used all your attempts" in asha.read(offering)
+
+
 def test_a_test_that_becomes_free_keeps_the_attempts_that_were_paid_for(world):
     offering, asha = world.offer(paid=True), world.student()
     for reference in ("order-1", "order-2"):

@@ -53,7 +53,8 @@ def allowance(
         left, payer = sum(rooms.values()), next((e for e in valid if rooms[e]), None)
     else:
         bought = sum(e.attempts_bought(offering) - spent[e.pk] for e in valid) - spent[None]
-        left = max(0, offering.attempts_allowed - spent.total(), bought)
+        paid_for = _still_paid_for(offering, valid, begun, spent) - missed.count(None)
+        left = max(0, offering.attempts_allowed - spent.total(), bought, paid_for)
     owed = max((e.extra_minutes for e in valid), default=0)
     given = owed and offering.schedule.assessment.extra_time(owed)
     return Allowance(
@@ -65,6 +66,18 @@ def allowance(
         extra_minutes=given,
         is_extra_time_lost=given < owed,
     )
+
+
+def _still_paid_for(
+    offering: Offering, valid: list[Entitlement], begun: list[Attempt], spent: Counter[int | None]
+) -> int:
+    """Of what was bought while a free test was paid. Free sittings from before the purchase take none."""
+    if not (purchases := [e for e in valid if e.included.get(str(offering.pk))]):
+        return 0
+    bought_at = min(e.created_at for e in purchases)
+    free = [attempt for attempt in begun if not (attempt.entitlement_id or attempt.returned_at)]
+    since = sum(max(a.created_at, a.started_at or a.created_at) >= bought_at for a in free)
+    return sum(e.attempts_bought(offering) - spent[e.pk] for e in purchases) - since
 
 
 def _attempts_of(entitlement: Entitlement, offering: Offering) -> int:
