@@ -14,6 +14,7 @@ from assessments.attempts.models import Attempt, State
 from assessments.attempts.sync import registration
 from assessments.catalog import work as catalog_work
 from assessments.catalog.models import Offering
+from assessments.proctoring.rules import Rules
 from assessments.students.forms import DetailsForm
 from portal.accounts.models import User
 from tests.editing import edit, exam_day
@@ -312,3 +313,20 @@ def test_someone_whose_access_begins_by_the_day_is_registered_with_its_extra_tim
     world.later(days=3)
     assert world.sit(asha, test) == attempt
     assert fresh(attempt).released_at
+
+
+def test_the_page_has_todays_terms_once_a_session_has_closed_unused(world):
+    asha, offering = world.student(), world.offer(proctored=True)
+    attempt = world.start(asha, offering)
+    world.examunit.report(attempt.session.candidate_id, "SESSION_CLOSED_AUTOMATICALLY")
+    world.later(minutes=1)
+
+    edit(world, offering, allow_calculator=True)
+    world.grant(asha, offering, extra_minutes=15)
+
+    page = asha.read(offering)
+    assert "Your extra time: 15 min" in page
+    assert "No aids are permitted" not in page
+    asha.launch(attempt)
+    renewed = world.start(asha, offering)
+    assert (renewed.extra_minutes, renewed.session.exam.rules) == (15, Rules.of(fresh(offering)))

@@ -81,8 +81,9 @@ def _test_page(request: StudentRequest, offering: Offering, form: DetailsForm) -
     window = context["schedule"].window
     live = where.live if where.live and where.live.state != State.BLOCKED else None
     drift, extra_minutes = live and drift_of(live, where), where.on_the_day.allowance.extra_minutes
-    if live and (drift is None or was_just_opened(live)):  # Otherwise Continue brings today's rules.
-        context["rules"] = live.session.exam.rules if live.session else None
+    kept = None if live and can_start_afresh(live) else live  # A closed session gives way to today's terms.
+    if kept and (drift is None or was_just_opened(kept)):  # Otherwise Continue brings today's rules.
+        context["rules"] = kept.session.exam.rules if kept.session else None
     may_correct = live is None or (
         not live.has_begun and ("edit" in request.GET or drift or can_start_afresh(live))
     )
@@ -92,7 +93,7 @@ def _test_page(request: StudentRequest, offering: Offering, form: DetailsForm) -
         "form": form,
         "may_start": live or not where.refusal,
         "may_correct": may_correct,
-        "extra_minutes": live.extra_minutes if live else extra_minutes,
+        "extra_minutes": kept.extra_minutes if kept else extra_minutes,
         "awaits_extra_time": drift and live and live.extra_minutes != extra_minutes,
         "can_remind": window and where.now < window.whole.opens and not where.entitlements and not live,
         "has_reminder": offering.reminders.filter(user=request.user).exists(),

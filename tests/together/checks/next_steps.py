@@ -62,11 +62,15 @@ def agree_with_vendors(play, student, offer, candidate, session):
     text = text_of(student.browser.get(f"/tests/{offer.slug}/"))
     minutes = re.search(r"Your extra time: (\d+)", text)
     held = candidate.extra_minutes, bool(session)
+    due = play.ledger.extra_minutes(student, offer), bool(offer.proctoring)
     promised = int(minutes[1]) if minutes else 0, "This test is proctored" in text
+    if session and session.has_ended:  # Opening the test will register them anew.
+        assert promised == due, f"{student} is promised {promised} at {offer}, and will get {due}."
+        return
     assert promised == held, f"{student} is promised {promised} at {offer}, and the vendors hold {held}."
     if not (session and play.ledger.has_just_opened(student, offer)):
-        due = play.ledger.extra_minutes(student, offer), bool(offer.proctoring), student.first_name
-        assert (*held, candidate.name) == due, f"The vendors hold {held} for {candidate.name}, and not {due}."
+        assert held == due, f"The vendors hold {held} for {student}, and not {due}."
+        assert candidate.name == student.first_name, f"Mettl calls {student.name} {candidate.name}."
 
 
 @check()
