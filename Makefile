@@ -43,7 +43,7 @@ bench: .venv/dev
 drill: .venv/dev
 	$(BIN)/python -m benchmarks.drill $(ARGS)
 
-# SEED, PLAYS, STEPS, SHRINK and FAULTS are in docs/together.md.
+# SEED, PLAYS, STEPS, FAVOUR and FAULTS are in docs/together.md.
 soak: .venv/dev
 	$(BIN)/pytest tests/together/soak.py --verbose --exitfirst --tb=short --show-capture=no $(ARGS)
 

@@ -44,7 +44,7 @@ def empty_world(sandbox):
         transaction.savepoint_rollback(savepoint)
 
 
-def run(sandbox, folder, seed, steps, favoured=(), *, shrink=False):
+def run(sandbox, folder, seed, steps, favoured=()):
     """Play one seed, and return how often each act was played. A failure carries its story as a note."""
     load()
     plays, failures = [], {}
@@ -54,7 +54,7 @@ def run(sandbox, folder, seed, steps, favoured=(), *, shrink=False):
             super().__init__()
             self.steps, self.exits = 0, ExitStack()
             # Hypothesis runs a failure once more. That takes minutes, so it is told the outcome instead.
-            self.is_rerun = bool(failures) and not shrink
+            self.is_rerun = bool(failures)
 
         @initialize(roll=ROLLS.filter(any))  # Or the one example would be Hypothesis's simplest, all zeros.
         def open(self, roll):
@@ -83,7 +83,7 @@ def run(sandbox, folder, seed, steps, favoured=(), *, shrink=False):
         derandomize=False,
         max_examples=1,
         stateful_step_count=steps + 1,
-        phases=[Phase.generate, *[Phase.shrink] * shrink],
+        phases=[Phase.generate],  # Shrinking would play it hundreds of times.
         report_multiple_bugs=False,
         verbosity=Verbosity.quiet,
     )

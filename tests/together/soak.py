@@ -18,7 +18,7 @@ if not PLANTED:
 
     @pytest.mark.parametrize("seed", SEEDS)
     def test_seed(world, tmp_path, seed):
-        run(world.sandbox, tmp_path, seed, STEPS, FAVOURED, shrink=bool(os.environ.get("SHRINK")))
+        run(world.sandbox, tmp_path, seed, STEPS, FAVOURED)
 
 else:
 
