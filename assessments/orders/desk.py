@@ -67,15 +67,13 @@ def mark_seen(order: Order, reason: str, by: "User") -> None:
 def record_transfer(
     user: "User", target: Target, money: Money, *, reference: str, at: datetime, is_retake: bool, by: "User"
 ) -> Order:
-    """An order that is paid already, on today's terms but for the amount."""
+    """An order that is paid already, on today's terms. The money is here, even if they cannot use it."""
     lock_order(f"transfer {reference.lower()}")
     recorded = Order.objects.filter(method=Method.TRANSFER, payments__reference__iexact=reference)
     if twin := recorded.filter(user=user, **target_fields(target)).first():
         raise Refusal(f"That transfer is recorded already, as {twin}.")
     if not user.is_active:
         raise Refusal("That account is deactivated.")
-    if reason := offers.hindrance(user, target):
-        raise Refusal(f"They could not use it. They would be told: {reason}")
     order = offers.draft(target, is_retake=is_retake)
     order.user, order.email, order.name = user, user.email, user.get_full_name()
     order.amount, order.currency = money.minor, money.currency

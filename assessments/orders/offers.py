@@ -9,6 +9,7 @@ from django.utils.translation import gettext as _
 
 from assessments.attempts.rules.bars import Bar
 from assessments.attempts.rules.eligibility import Standing
+from assessments.bookings import places
 from assessments.catalog.models import Offering
 from assessments.entitlements.models import Plan, included_in
 from assessments.entitlements.targets import Target, target_fields
@@ -92,9 +93,11 @@ def hindrance_at(standing: Standing) -> str:
         return str(standing.refusal)
     if not standing.offering.is_paid:
         return _("This test is free now.")
-    if _first_chance(standing) is None:
-        return _("This test closes before you could try again.")
-    return ""
+    if _first_chance(standing):
+        return ""
+    if standing.offering.needs_booking:
+        return _("None of this test's dates has a place for you.")
+    return _("This test closes before you could try again.")
 
 
 def _first_chance(standing: Standing) -> datetime | None:
@@ -103,8 +106,12 @@ def _first_chance(standing: Standing) -> datetime | None:
     if standing.finished and not (last := standing.finished[-1]).returned_at:
         earliest = max(earliest, (last.finished_at or last.changed_at) + standing.offering.retake_wait)
     later = Standing(standing.user, standing.offering, earliest)
-    later.knowing(standing.entitlements, standing.attempts, standing.is_verified)
-    return None if later.refusal and later.refusal.code == Bar.CLOSED else later.on_the_day.now
+    later.knowing(standing.entitlements, standing.attempts, standing.is_verified, standing.bookings)
+    runs = [later.run]
+    if later.lacks_place_on(later.run):
+        runs = [run for run, left in places.on_offer(standing.offering) if left != 0]
+    spans = [run.schedule.next_span(earliest) for run in runs if run.is_open(earliest)]
+    return min((max(earliest, span.opens) if span else earliest for span in spans), default=None)
 
 
 def access_begins(user: "User", target: Target) -> datetime:

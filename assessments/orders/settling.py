@@ -100,8 +100,8 @@ def _give_back(order: Order) -> None:
     if order.entitlement is None:
         if order.state == State.PAID:
             _deliver(order)
-    elif order.user and order.entitlement.revoke_reason in REASONS.values():
-        granting.grant(order.user.email, order.target, reference=order.reference, restore=True)
+    elif order.entitlement.revoke_reason in REASONS.values():
+        granting.restore(order.entitlement, by=None)
         note(order, "Access was restored, because the money is here again.")
 
 

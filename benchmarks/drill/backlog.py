@@ -4,11 +4,12 @@ import time
 
 from .stage import Stage
 
-#: A recurring job has no key, and like a schedule's sweep and a date's tending it is always there.
+#: A recurring job has no key, and is always there. So are sweeps, dates' tending and orders' polling.
 JOBS = """
     SELECT id, kind, key, last_error FROM outbox_job
-    WHERE (key <> '' AND kind NOT IN ('attempts.sweep', 'bookings.tend')) OR tries > 0 OR due_at IS NULL
-        OR (kind = 'bookings.tend' AND due_at <= now()) OR due_at < now() - interval '5 seconds'
+    WHERE (key <> '' AND kind NOT IN ('attempts.sweep', 'bookings.tend', 'orders.check'))
+        OR (kind IN ('bookings.tend', 'orders.check') AND due_at <= now())
+        OR tries > 0 OR due_at IS NULL OR due_at < now() - interval '5 seconds'
 """
 EVENTS = "SELECT id, kind, last_error FROM inbox_event WHERE due_at IS NOT NULL OR tries > 0"
 ATTEMPTS = """

@@ -19,11 +19,14 @@ class Role(StrEnum):
 
 #: Each test's slug, and how it is published.
 TESTS = {"free": ["--attempts", "2"], "paid": ["--paid"], "proctored": ["--paid", "--proctored"]}
+#: In minor units. Rupees go to Razorpay, and euros to Stripe.
+PRICES = {"paid": (49_00, "EUR"), "proctored": (499_50, "INR")}
 #: A test next week, which everyone books and nobody sits. One of its two dates has places for this share.
 DATED, PLACES = "dated", 0.25
 #: Dealt in this order, so that even a small cast has every role.
 DECK = [*Role, *[Role.FREE, Role.PAID, Role.PROCTORED] * 3, Role.RETAKER, Role.FREE, Role.FLAGGED]
 CLICKS_TWICE = 0.3
+ADMIN = "admin@example.org"
 
 
 @dataclass
@@ -41,6 +44,8 @@ class Student:
     arrives: float
     clicks: int
     sittings: list[Turn]
+    #: Here, and not in the operator's shop.
+    buys: bool = False
     cookie: str = ""
     #: Their id at ExamUnit, read from the link that the portal sent them to.
     candidate_id: int | None = None
@@ -70,7 +75,7 @@ def deal(size: int, seconds: float, random: Random) -> list[Student]:
     """A cast that arrives evenly over `seconds`."""
     roles = list(islice(cycle(DECK), size))
     random.shuffle(roles)
-    return [
+    students = [
         Student(
             email=f"student{place + 1:04}@example.org",
             role=role,
@@ -83,3 +88,7 @@ def deal(size: int, seconds: float, random: Random) -> list[Student]:
         )
         for place, role in enumerate(roles)
     ]
+    for number, role in enumerate(Role, 1):  # Every other one, so that even a small cast has both ways.
+        for student in [student for student in students if student.role == role][number % 2 :: 2]:
+            student.buys = student.test in PRICES
+    return students

@@ -28,7 +28,10 @@ VENDOR_FAULTS = {
     "silence_seconds": VENDOR_TIMEOUT_SECONDS + 1,
 }
 #: The calls that do harm if they are blindly repeated. In each round, each times out after doing its work.
-SILENCED = ("5.2", "6.1.2", "6.4", "create_candidate", "finish")
+SILENCED = (
+    *("5.2", "6.1.2", "6.4", "create_candidate", "finish"),
+    *("stripe.create_session", "stripe.create_refund", "razorpay.create_link", "razorpay.create_refund"),
+)
 
 
 class Chaos:

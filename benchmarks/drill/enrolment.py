@@ -9,7 +9,7 @@ from typing import Any
 
 import django
 
-from .cast import DATED, PLACES, TESTS
+from .cast import ADMIN, DATED, PLACES, PRICES, TESTS
 
 
 def enrol(port: int, access_keys: dict[str, str], emails: list[str]) -> dict[str, Any]:
@@ -24,6 +24,7 @@ def enrol(port: int, access_keys: dict[str, str], emails: list[str]) -> dict[str
     from assessments.backoffice.models import ApiToken
     from assessments.catalog.models import Offering
     from assessments.catalog.runs import add_date
+    from assessments.orders.models import Price
     from integrations.mettl.windows import Span
     from portal.accounts.models import User
     from portal.operations import processes
@@ -31,6 +32,8 @@ def enrol(port: int, access_keys: dict[str, str], emails: list[str]) -> dict[str
     call_command("migrate", verbosity=0)
     for slug, key in access_keys.items():
         call_command("publish_test", key, "--slug", slug, *TESTS.get(slug, []), stdout=io.StringIO())
+    for slug, (amount, currency) in PRICES.items():
+        Price.objects.create(offering=Offering.objects.get(slug=slug), amount=amount, currency=currency)
     dated, capacity = Offering.objects.get(slug=DATED), max(1, round(PLACES * len(emails)))
     opens = datetime.now(UTC) + timedelta(days=7)
     small = add_date(dated, Span(opens, opens + timedelta(hours=2)), UTC, capacity=capacity)
@@ -38,10 +41,13 @@ def enrol(port: int, access_keys: dict[str, str], emails: list[str]) -> dict[str
     token = shop.generate()
     shop.save()
     cookies = {}
-    for email in emails:
+    users = [
+        User.objects.create_user(email, verified=True, first_name="Sam", last_name="Lee") for email in emails
+    ]
+    for user in [*users, User.objects.create_superuser(ADMIN)]:
         client = Client()
-        client.force_login(User.objects.create_user(email, verified=True, first_name="Sam", last_name="Lee"))
-        cookies[email] = client.cookies[settings.SESSION_COOKIE_NAME].value
+        client.force_login(user)
+        cookies[user.email] = client.cookies[settings.SESSION_COOKIE_NAME].value
     return {
         "web": processes.web_command("127.0.0.1", port),
         "workers": processes.worker_commands(),

@@ -5,6 +5,7 @@ from concurrent.futures import ThreadPoolExecutor
 
 from .booking import Booker
 from .browser import Browser, GaveUp, direct_session
+from .buying import Buyer
 from .cast import Role, Student, Turn
 from .stage import Stage
 
@@ -16,13 +17,16 @@ class Journey:
     def __init__(self, stage: Stage, student: Student, time_is_up: threading.Event) -> None:
         self.stage, self.student = stage, student
         self.browser = Browser(stage.portal.url, student.cookie, time_is_up)
+        self.buyer = Buyer(stage, self.browser, student)
         self.mettl, self.examunit = stage.sandbox.mettl, stage.sandbox.examunit
         self.seat = stage.access_keys[student.test], student.email
 
     def run(self) -> None:
         try:
             self.browser.pause(self.student.arrives, "on the way")
-            if self.student.test != "free":
+            if self.student.buys:
+                self.buyer.buy()
+            elif self.student.test != "free":
                 self._shop("entitlements", email=self.student.email, test=self.student.test)
             booker = Booker(self.browser, self.student, self.stage.dates)
             booker.book()
@@ -87,7 +91,9 @@ class Journey:
 
     def _misbehave(self) -> None:
         student = self.student
-        if student.is_revoked:
+        if student.is_revoked and student.buys:
+            self.buyer.get_refunded()
+        elif student.is_revoked:
             self._shop("entitlements/revoke")
         elif student.candidate_id and student.role == Role.DISMISSED:
             self.examunit.report(student.candidate_id, "SESSION_DISMISSED")

@@ -39,6 +39,7 @@ def _figures(day: Day) -> dict[str, str]:
         f"{len(courier.dropped)} dropped, {len(courier.failed)} lost to an outage",
         "Results": f"{results.graded} graded, {results.released} released",
         "Bookings": _counted(places),
+        "Orders": _counted(Counter(row.state for row in day.stage.query("SELECT state FROM orders_order"))),
         "Mail": f"{different_mails} delivered, {len(mails) - different_mails} repeated",
         "Resuming": f"{len(day.interruptions)} jobs were interrupted; the slowest took {slowest:.1f} s",
     }

@@ -13,7 +13,7 @@ from benchmarks.deployment import Deployment, wait_for
 from benchmarks.servers import Postgres, Redis
 from integrations.sandbox import Sandbox
 
-from .cast import DATED, TESTS, Student
+from .cast import ADMIN, DATED, TESTS, Student
 from .mailbox import Mailbox
 
 REPLICAS = (1, 2)
@@ -70,6 +70,7 @@ class Stage:
             raise RuntimeError(f"The drill's database could not be filled: {enrolment.stderr}")
         made = json.loads(enrolment.stdout)
         self.shop_token: str = made["token"]
+        self.admin_cookie: str = made["cookies"][ADMIN]
         self.dates: list[int] = made["dates"]
         self.capacity: int = made["capacity"]
         for student in students:

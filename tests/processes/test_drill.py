@@ -60,6 +60,21 @@ LOSSES = [
         "UPDATE bookings_booking SET state = 'cancelled', place = NULL WHERE state = 'booked'",
     ),
     (
+        "The money taken matches the access given",
+        "and has no access",
+        "UPDATE entitlements_entitlement SET revoked_at = now() WHERE revoked_at IS NULL",
+    ),
+    (
+        "The money taken matches the access given",
+        "whose money we do not hold",
+        "UPDATE entitlements_entitlement SET revoked_at = NULL",
+    ),
+    (
+        "The money taken matches the access given",
+        "and the takings have",
+        "UPDATE orders_entry SET returned = 0",
+    ),
+    (
         "Nothing is stuck",
         "Job catalog.sync",
         "UPDATE outbox_job SET due_at = NULL WHERE kind = 'catalog.sync'",

@@ -7,7 +7,6 @@ from django.urls import reverse
 from django.utils import timezone
 from django.utils.crypto import get_random_string
 from django.utils.translation import gettext_lazy as _
-from django.utils.translation import pgettext_lazy
 
 from assessments.catalog.models import Offering
 from assessments.entitlements.models import Entitlement, Plan
@@ -18,17 +17,17 @@ from .price import ONE_TARGET
 
 
 class State(models.TextChoices):
-    PREPARING = "preparing", pgettext_lazy("order", "Being prepared")
-    OPEN = "open", pgettext_lazy("order", "Awaiting payment")
-    PENDING = "pending", pgettext_lazy("order", "Payment on its way")
+    PREPARING = "preparing", _("Being prepared")
+    OPEN = "open", _("Awaiting payment")
+    PENDING = "pending", _("Payment on its way")
     #: Money came, but not the price. Staff accept it or refund it.
-    HELD = "held", pgettext_lazy("order", "Being checked")
-    PAID = "paid", pgettext_lazy("order", "Paid")
-    REFUNDED = "refunded", pgettext_lazy("order", "Refunded")
-    CHARGED_BACK = "charged_back", pgettext_lazy("order", "Reversed by the bank")
-    FAILED = "failed", pgettext_lazy("order", "Failed")
+    HELD = "held", _("Being checked")
+    PAID = "paid", _("Payment received")
+    REFUNDED = "refunded", _("Refunded")
+    CHARGED_BACK = "charged_back", _("Reversed by the bank")
+    FAILED = "failed", _("Payment failed")
     #: Expired or cancelled. A late payment still counts.
-    CLOSED = "closed", pgettext_lazy("order", "Not paid")
+    CLOSED = "closed", _("Not paid")
 
 
 PAYABLE = (State.PREPARING, State.OPEN)

@@ -1,7 +1,7 @@
 """Comparing the portal with the sandbox's own records. Each check yields a line for each thing wrong."""
 
 from ..running import Day
-from . import bookings, events, mail, progress, results
+from . import bookings, events, mail, money, progress, results
 from .evidence import Evidence
 
 CHECKS = {
@@ -10,6 +10,7 @@ CHECKS = {
     "No attempt is spent twice": results.spent_once,
     "No held result is shown": results.held_are_hidden,
     "Every place is as its student was told": bookings.places_are_right,
+    "The money taken matches the access given": money.matches_access,
     "No mail is lost": mail.delivered,
     "Nothing is stuck": progress.nothing_is_stuck,
     f"Interrupted work resumes within {progress.RESUME_SECONDS} s": progress.work_resumed,
