@@ -7,7 +7,6 @@ from . import branding, machine_urls
 
 urlpatterns = [
     path("", include("assessments.students.urls")),
-    path("", include("assessments.students.order_urls")),
     path("accounts/", include("portal.accounts.urls")),
     path("accounts/", include("allauth.urls")),
     path("admin/", admin.site.urls),

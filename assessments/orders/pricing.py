@@ -1,5 +1,8 @@
 """Setting a price."""
 
+from django.db.models import QuerySet
+
+from assessments.catalog.models import Offering
 from assessments.catalog.refusals import Refusal
 from integrations import providers
 from integrations.payments import BadAmount, Money
@@ -18,6 +21,21 @@ def read(amount: str, currency: str) -> Money:
     except BadAmount as error:
         raise Refusal(str(error)) from None
     return money
+
+
+def check_currency(offerings: QuerySet[Offering], currency: str) -> None:
+    """A change of the price alone must not turn 19.00 EUR for a retake into 1,900 JPY."""
+    others = Price.objects.filter(offering__in=offerings).exclude(currency=currency)
+    if price := others.exclude(retake_amount=None).first():
+        raise Refusal(
+            f"It sells one more attempt for {price.retake_money}. Change both under Prices in the admin."
+        )
+
+
+def put_on_sale(offering: Offering, money: Money) -> None:
+    """Its other terms stay as they are."""
+    terms = {"amount": money.minor, "currency": money.currency, "is_on_sale": True}
+    offering.price, _ = Price.objects.update_or_create(offering=offering, defaults=terms)
 
 
 def why_not_on_sale(price: Price) -> str:

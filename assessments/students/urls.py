@@ -1,6 +1,6 @@
 from django.urls import path
 
-from .views import attempts, bookings, catalog, certificates, offerings, results
+from .views import attempts, bookings, catalog, certificates, offerings, orders, results
 
 urlpatterns = [
     path("", offerings.home, name="home"),
@@ -15,6 +15,14 @@ urlpatterns = [
     path("tests/<slug:slug>/wait/", bookings.wait, name="wait"),
     path("tests/<slug:slug>/cancel/", bookings.leave, name="cancel_booking"),
     path("tests/<slug:slug>/equipment/", bookings.equipment, name="equipment"),
+    path("tests/<slug:slug>/buy/", orders.buy_test, name="buy"),
+    path("plans/<slug:slug>/buy/", orders.buy_plan, name="buy_plan"),
+    path("orders/", orders.orders, name="orders"),
+    path("orders/<uuid:uuid>/", orders.order, name="order"),
+    path("orders/<uuid:uuid>/pay/", orders.pay, name="order_pay"),
+    path("orders/<uuid:uuid>/returned/", orders.returned, name="order_returned"),
+    path("orders/<uuid:uuid>/cancel/", orders.cancel, name="order_cancel"),
+    path("orders/<uuid:uuid>/receipt/", orders.receipt, name="order_receipt"),
     path("returned/", attempts.returned, name="returned"),
     path("attempts/", results.history, name="history"),
     path("attempts/latest/", attempts.latest, name="latest_attempt"),

@@ -57,7 +57,7 @@ def refund(reference: str, reason: str, *, email: str = "", test: str = "") -> l
 
 
 @transaction.atomic
-def restore(entitlement: Entitlement, by: "User") -> None:
+def restore(entitlement: Entitlement, by: "User | None") -> None:
     _lock(entitlement)
     if entitlement.revoked_at is None:
         raise Refusal("It is not revoked.")
