@@ -1,5 +1,6 @@
 """What is on sale to whom, and on which terms. Nothing here changes anything."""
 
+from collections.abc import Iterable, Iterator
 from contextlib import suppress
 from datetime import datetime
 from typing import TYPE_CHECKING
@@ -10,7 +11,7 @@ from django.utils.translation import gettext as _
 from assessments.attempts.rules.bars import Bar
 from assessments.attempts.rules.eligibility import Standing
 from assessments.bookings import places
-from assessments.catalog.models import Offering
+from assessments.catalog.models import Offering, Run
 from assessments.entitlements.models import Plan, included_in
 from assessments.entitlements.targets import Target, target_fields
 from integrations import providers
@@ -71,21 +72,36 @@ def _has_paid_for_a_sitting(standing: Standing) -> bool:
     return any(attempt.has_begun and attempt.entitlement_id in kept for attempt in standing.attempts)
 
 
-def _standings(user: "User", target: Target) -> list[Standing]:
+def _tests_in(target: Target) -> Iterable[Offering]:
     if isinstance(target, Offering):
-        return [Standing(user, target)]
-    tests = target.offerings.filter(is_paid=True).select_related("schedule__assessment")
-    return [Standing(user, test) for test in tests]
+        return [target]
+    return Offering.objects.filter(plans=target, is_paid=True).with_runs()
+
+
+def _standings(user: "User", target: Target) -> Iterator[Standing]:
+    return (Standing(user, test) for test in _tests_in(target))
+
+
+def _runs_with_room(offering: Offering) -> list[Run]:
+    if offering.needs_booking:
+        return [run for run, left in places.on_offer(offering) if left != 0]
+    return offering.public_runs
+
+
+def is_open_to_newcomers(target: Target) -> bool:
+    """For a stranger, who is asked the rest once they have an account."""
+    return any(run.is_open(timezone.now()) for test in _tests_in(target) for run in _runs_with_room(test))
 
 
 def hindrance(user: "User", target: Target) -> str:
     """Why buying it would be of no use to them, if so. One test that they can take is enough for a plan."""
-    reasons = [hindrance_at(standing) for standing in _standings(user, target)]
-    if not all(reasons) and reasons:
-        return ""
-    if isinstance(target, Plan) and user.is_verified:
+    if isinstance(target, Offering):
+        return hindrance_at(Standing(user, target))
+    if not user.is_verified:
+        return _("Verify your email address first.")
+    if all(map(hindrance_at, _standings(user, target))):
         return _("None of this plan's tests can be taken at the moment.")
-    return reasons[0] if reasons else _("Verify your email address first.")
+    return ""
 
 
 def hindrance_at(standing: Standing) -> str:
@@ -107,9 +123,7 @@ def _first_chance(standing: Standing) -> datetime | None:
         earliest = max(earliest, (last.finished_at or last.changed_at) + standing.offering.retake_wait)
     later = Standing(standing.user, standing.offering, earliest)
     later.knowing(standing.entitlements, standing.attempts, standing.is_verified, standing.bookings)
-    runs = [later.run]
-    if later.lacks_place_on(later.run):
-        runs = [run for run, left in places.on_offer(standing.offering) if left != 0]
+    runs = _runs_with_room(standing.offering) if later.lacks_place_on(later.run) else [later.run]
     spans = [run.schedule.next_span(earliest) for run in runs if run.is_open(earliest)]
     return min((max(earliest, span.opens) if span else earliest for span in spans), default=None)
 

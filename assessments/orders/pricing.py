@@ -2,7 +2,7 @@
 
 from django.db.models import QuerySet
 
-from assessments.catalog.models import Offering
+from assessments.catalog.models import Offering, Visibility
 from assessments.catalog.refusals import Refusal
 from integrations import providers
 from integrations.payments import BadAmount, Money
@@ -44,6 +44,8 @@ def why_not_on_sale(price: Price) -> str:
         return "The test is free, so its price is not used."
     if price.plan and not price.plan.offerings.filter(is_paid=True).exists():
         return "The plan has no paid test."
+    if price.plan and price.plan.visibility == Visibility.ENTITLED:
+        return "Only those who have the plan can see it. Change who sees it on the plan's own page."
     try:
         for money in filter(None, (price.money, price.retake_money)):
             providers.name_for(money)

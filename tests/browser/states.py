@@ -31,7 +31,7 @@ ACCOUNT_PAGES = [
 
 def every_state(world):
     """Yields a name and a function that fetches the page with the given headers, as it is just then."""
-    for part in (account_states, _finding, _tests, _proctored):
+    for part in (account_states, _finding, _tests, _orders, _proctored):
         yield from part(world)
 
 
@@ -175,6 +175,21 @@ def _tests(world):
     yield "history", _get(asha, "/attempts/")
     decisions.give_back(blocked, "Asked for.", world.admin().user)
     yield "cancelled", _get(asha, blocked)
+
+
+def _orders(world):
+    omar, test = world.student("omar@example.org"), world.offer("priced", paid=True)
+    buying.price(test, access_days=30)
+    buying.press_buy(omar, test)
+    yield "order being prepared", _get(omar, order := omar.user.orders.get())
+    world.work()
+    yield "order to pay", _get(omar, order)
+    world.stripe.pay(order.reference)
+    world.work()
+    yield "order paid", _get(omar, order)
+    yield "buying again", _get(omar, "/tests/priced/buy/")
+    yield "receipt", _get(omar, f"{order.get_absolute_url()}receipt/")
+    yield "orders", _get(omar, "/orders/")
 
 
 def _proctored(world):

@@ -2,6 +2,7 @@ from datetime import timedelta
 
 import pytest
 from django.core.management import CommandError
+from django.test import Client
 
 from assessments.attempts.rules.eligibility import Standing
 from assessments.catalog.models import Offering
@@ -18,7 +19,7 @@ def test_nobody_can_buy_what_they_cannot_take(world, settings):
     asha = world.student()
     closed, free = world.offer("closed", paid=True, window=window(-9, -2)), world.offer("free")
     proctored, unpriced = world.offer("proctored", paid=True, proctored=True), world.offer(paid=True)
-    plan = Plan.objects.create(title="All", slug="all")
+    plan = Plan.objects.create(title="All", slug="all", visibility="public")
     plan.offerings.set([closed, free])
     for target in (closed, free, proctored, plan):
         price(target)
@@ -83,8 +84,9 @@ def test_days_of_access_do_not_run_before_the_test_opens(world):
 
 
 def test_a_test_with_dates_is_sold_while_one_has_a_place_and_its_days_count_from_that_one(world):
-    test, first, second = dated(world, 1, 1, paid=True)
+    test, first, second = dated(world, 1, 1, paid=True, visibility="public")
     price(test, access_days=1)
+    assert "Buy for" in text_of(Client().get(test.get_absolute_url()))
     ben, carl, dana = people(world, "ben", "carl", "dana")
     for student, date in [(ben, first), (carl, second)]:
         order = purchase(world, student, test)
@@ -92,11 +94,12 @@ def test_a_test_with_dates_is_sold_while_one_has_a_place_and_its_days_count_from
         assert order.entitlement.valid_until == date.span.opens + timedelta(days=1)
 
     assert "None of this test's dates has a place" in text_of(press_buy(dana, test))
+    assert "Buy for" not in text_of(Client().get(test.get_absolute_url()))
 
 
 def test_a_plan_gives_the_tests_that_it_had_when_it_was_ordered(world):
     tests, asha = [world.offer(slug, paid=True) for slug in ("one", "two")], world.student()
-    plan = Plan.objects.create(title="Both", slug="both")
+    plan = Plan.objects.create(title="Both", slug="both", visibility="public")
     plan.offerings.set(tests)
     price(plan, "4999.00 INR")
     press_buy(asha, plan)

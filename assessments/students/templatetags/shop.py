@@ -19,12 +19,16 @@ def money(value: Money) -> str:
     return f"{amount} {value.currency}"
 
 
-@register.simple_tag
-def offer_of(target: Target, standing: Standing | None) -> Order | None:
+@register.simple_tag(takes_context=True)
+def offer_of(context: template.Context, target: Target, standing: Standing | None) -> Order | None:
     """What a page may offer: nothing that this person could not take."""
-    if standing and offers.hindrance_at(standing):
+    if (order := offers.offer_of(target, standing or None)) is None:
         return None
-    return offers.offer_of(target, standing or None)
+    if standing:
+        return None if offers.hindrance_at(standing) else order
+    if context["user"].is_authenticated:
+        return None if offers.hindrance(context["user"], target) else order
+    return order if offers.is_open_to_newcomers(target) else None
 
 
 @register.filter

@@ -41,6 +41,8 @@ def field_of(target):
 @opening(20)
 def everything_has_a_price(play):
     play.checkouts, play.prices = [], {}
+    for plan in play.ledger.plans:
+        edit(play.admin, plan.row, visibility="signed_in")
     for number, target in enumerate(play.ledger.offers + play.ledger.plans):
         terms = {"price": "49.00", "currency": ("EUR", "INR")[number % 2], "is_on_sale": "on"}
         terms |= {"retake_price": "19.00"} if isinstance(target, Offer) else {}
