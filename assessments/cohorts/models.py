@@ -129,7 +129,7 @@ class Step(models.Model):
 
     class Meta:
         ordering = ["pk"]
-        default_permissions: list[str] = []
+        default_permissions = ()
         constraints = [models.UniqueConstraint(fields=["act", "entitlement"], name="one_step_for_each")]
 
     def __str__(self) -> str:

@@ -117,7 +117,7 @@ class Progress:
         found = dict(self.people(test).values_list("stage").annotate(Count("pk")))
         return {stage: found.get(stage, 0) for stage in Stage}
 
-    def attempts(self, test: Offering) -> QuerySet[Attempt]:
+    def attempts(self, test: Offering) -> QuerySet[Any]:
         """Those that began and are the cohort's: it paid for them, or they fell in the person's time in it.
 
         Staff also see a free test that was sat before, since it may have left the person no attempt.
@@ -133,7 +133,7 @@ class Progress:
         )
         was_member = Exists(Entitlement.objects.filter(_sifted(is_member), user=OuterRef("user")))
         is_unclaimed = Q(entitlement=None) | Q(entitlement__cohort="")
-        is_ours = Q(entitlement__cohort=self.cohort.name) | is_unclaimed & was_member
+        is_ours = Q(entitlement__cohort=self.cohort.name) | Q(is_unclaimed, was_member)
         return Attempt.objects.annotate(
             began=Coalesce("started_at", "created_at"),
             launched=Coalesce("launched_at", "started_at", "created_at"),
@@ -142,7 +142,7 @@ class Progress:
     def _stage_by_attempts(self, test: Offering) -> Subquery:
         """By the result that counts, as `visibility.best_or_latest` picks it, or else the latest attempt."""
         merit = [Coalesce("percentage", 0.0), F("result__marks")] * (test.counting == Offering.Counting.BEST)
-        ranks = [
+        ranks: list[Any] = [
             Case(When(VISIBLE, then=1), default=0),
             Case(When(returned_at=None, then=1), default=0),
             *(Case(When(VISIBLE, then=measure)) for measure in merit),

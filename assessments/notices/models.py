@@ -47,7 +47,7 @@ class LapseCheck(models.Model):
     ends_at = models.DateTimeField()
 
     class Meta:
-        default_permissions: list[str] = []
+        default_permissions = ()
 
     def __str__(self) -> str:
         return str(self.entitlement)
