@@ -1,3 +1,4 @@
+from typing import ClassVar
 from uuid import uuid4
 
 from django.conf import settings
@@ -129,7 +130,7 @@ class Step(models.Model):
 
     class Meta:
         ordering = ["pk"]
-        default_permissions = ()
+        default_permissions: ClassVar[list[str]] = []
         constraints = [models.UniqueConstraint(fields=["act", "entitlement"], name="one_step_for_each")]
 
     def __str__(self) -> str:

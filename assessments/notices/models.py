@@ -47,7 +47,7 @@ class LapseCheck(models.Model):
     ends_at = models.DateTimeField()
 
     class Meta:
-        default_permissions = ()
+        default_permissions: ClassVar[list[str]] = []
 
     def __str__(self) -> str:
         return str(self.entitlement)
