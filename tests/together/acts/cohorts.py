@@ -66,7 +66,7 @@ def adds_an_attempt(play):
     """To each person's latest order of each test, unless it has ended."""
     whom, orders = chosen(play)
     Preview(play.admin, NAME, "attempts", whom, amount=1).confirm()
-    latest = {(o.student, offer): o for o in orders for offer in play.ledger.offers if o.covers(offer)}
+    latest = {(o.student, offer): o for o in orders for offer in {*o.bought, *o.target.offers}}
     for order in {order for order in latest.values() if not order.valid_until or now() < order.valid_until}:
         offers = [offer for offer in play.ledger.offers if order.covers(offer)]
         order.attempts = 1 + max(attempts_at(offer, order) for offer in offers)
