@@ -68,7 +68,7 @@ def adds_an_attempt(play):
     Preview(play.admin, NAME, "attempts", whom, amount=1).confirm()
     latest = {(o.student, offer): o for o in orders for offer in {*o.bought, *o.target.offers}}
     for order in {order for order in latest.values() if not order.valid_until or now() < order.valid_until}:
-        offers = [offer for offer in play.ledger.offers if order.covers(offer)]
+        offers = {*order.bought, *order.target.offers}
         order.attempts = 1 + max(attempts_at(offer, order) for offer in offers)
 
 
@@ -102,7 +102,7 @@ def the_sponsor_sees_released_results_of_the_cohort_and_no_others(play):
         return
     rows = exported(play.sponsor, NAME, "sponsored")
     seen = {Decimal(row["marks"]) for row in rows if row["marks"]}
-    places = {(o.student, offer) for o in orders for offer in play.ledger.offers if o.covers(offer)}
+    places = {(o.student, offer) for o in orders for offer in {*o.bought, *o.target.offers}}
     shown = [s for s in play.ledger.sittings if s.is_shown and (s.student, s.offer) in places]
     assert len(rows) == len(places), f"The sponsor has {len(rows)} rows, and not {len(places)}."
     assert seen <= {sitting.marks for sitting in shown}, f"The sponsor sees {seen}."
