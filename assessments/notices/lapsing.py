@@ -1,7 +1,7 @@
 """One reminder before access to a paid test ends unused."""
 
 from datetime import datetime, timedelta
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, Any
 
 from django.contrib.auth import get_user_model
 from django.db import transaction
@@ -27,7 +27,9 @@ BATCH = 200
 @work.WARN_OF_LAPSE.handler
 def warn_of_lapse(job: Job) -> datetime | None:
     now = timezone.now()
-    holders = {e.user_id for e in _unchecked(now).defer("included", "sent_terms") if _is_due(e, now)}
+    holders = {
+        e.user_id for e in _unchecked(now).defer("included", "sent_terms") if e.user_id and _is_due(e, now)
+    }
     for user in get_user_model().objects.filter(pk__in=list(holders)[:BATCH]):
         _warn(user, now)
     return now if len(holders) > BATCH else None
@@ -51,9 +53,8 @@ def _warn(user: "User", now: datetime) -> None:
     lock_students([user.pk])
     due = {entitlement for entitlement in _unchecked(now).filter(user=user) if _is_due(entitlement, now)}
     for entitlement in due:
-        LapseCheck.objects.update_or_create(
-            entitlement=entitlement, defaults={"ends_at": entitlement.valid_until}
-        )
+        checked: dict[str, Any] = {"ends_at": entitlement.valid_until}
+        LapseCheck.objects.update_or_create(entitlement=entitlement, defaults=checked)
     tests = [pk for pk, held in entitlements_by_test(user).items() if due.intersection(held)]
     ends = [(where.offering, _lapses_unused(where, due)) for where in standings(user, among=tests)]
     if lapsing := [(offering, end) for offering, end in ends if end]:

@@ -108,6 +108,7 @@ def test_a_public_plan_does_not_name_a_test_that_is_not(world, client):
     assert "Both of them. What it includes Open" in page
     assert "Tests that you see once you have the plan: 1" in page
     assert "Members" not in page
+    assert "This is not sold here. You need an invitation or a voucher." in page
     assert "Also in these plans Bundle" in text_of(client.get("/tests/open/"))
     assert "You have this plan. Your access ends on Fri 14 Jun 2030" in asha.read(plan)
 

@@ -1,5 +1,7 @@
 """The pages that list what is on offer. They need no account."""
 
+from typing import Any
+
 from django.contrib.auth.models import AnonymousUser
 from django.core.paginator import Paginator
 from django.db.models import Count, Q, QuerySet
@@ -25,9 +27,9 @@ def catalog(request: HttpRequest) -> HttpResponse:
     form = SearchForm(request.GET, is_signed_in=request.user.is_authenticated)
     shelf, number = form.shelf, request.GET.get("page")
     plans = _plans(request).filter(form.matching)
+    found: dict[str, Any]
     if shelf == Shelf.PLANS:
-        page = Paginator(plans, PAGE_SIZE).get_page(number)
-        found = {"page": page, "plans": page}
+        found = dict.fromkeys(["page", "plans"], Paginator(plans, PAGE_SIZE).get_page(number))
     else:
         ids = _tests(request, shelf).filter(form.matching).values_list("pk", flat=True)
         page = Paginator(ids, PAGE_SIZE).get_page(number)
@@ -64,7 +66,7 @@ def plan(request: HttpRequest, slug: str) -> HttpResponse:
     tests = plan.offerings.filter(listing.on_offer(now))
     named = (listing.tests_seen_by(user) & tests).order_by("title", "pk").values_list("pk", flat=True)
     page = Paginator(named, PAGE_SIZE).get_page(request.GET.get("page"))
-    held = [] if isinstance(user, AnonymousUser) else user.entitlements.filter(plan=plan).order_by("pk")
+    held = [] if isinstance(user, AnonymousUser) else list(user.entitlements.filter(plan=plan))
     context = {
         "plan": plan,
         "page": page,
