@@ -55,7 +55,7 @@ def measure(stage: Stage) -> Iterator[Figure]:
         few = _fill(stage, small, size // 10)
         with stage.site() as large:
             many = _fill(stage, large, size)
-            figures = asyncio.run(_compare(many, few, stage.rounds))
+            figures = asyncio.run(compare(many, few, stage.rounds))
     for group in ("Student pages", "Admin lists"):
         pages = [name for name in figures if name[0] == group]
         worst = max(pages, key=lambda name: median(a / b for a, b in zip(*figures[name], strict=True)))
@@ -102,7 +102,7 @@ def _add_events(students: int) -> None:
     seeding.multiply(Entry(text="Graded."), range(1, students + 1), attempt_id="n")
 
 
-async def _compare(
+async def compare(
     many: dict[tuple[str, str], View], few: dict[tuple[str, str], View], rounds: int
 ) -> dict[tuple[str, str], tuple[list[float], list[float]]]:
     figures: dict[tuple[str, str], tuple[list[float], list[float]]] = {name: ([], []) for name in many}
