@@ -106,6 +106,7 @@ def test_too_little_is_held_until_staff_accept_it_and_too_much_gives_access(sale
     assert "Accept the amount, or refund it" in admin.act("mark_seen", order, reason="Seen")
     assert (sale.place(), sale.attempts_left) == (order, 0)
 
+    assert "Accept the amount that was paid" in admin.read(f"/admin/orders/order/{order.pk}/change/")
     admin.act("accept", order, reason="A bank's fee")
     assert (sale.attempts_left, fresh(order).needs_staff) == (1, False)
 

@@ -41,16 +41,17 @@ def _use_of(order: Order) -> list[str]:
 
 @admin.register(Order)
 class OrderAdmin(DetailAdmin[Order]):
-    list_display = ["reference", "email", "title", "price", "state", "method", "created_at", "to_look_at"]
+    list_display = ["reference", "email", "sold", "status", "created_at"]
     list_filter = [conditions_filter("trouble", TROUBLES), "state", "method", "offering", "plan"]
     search_fields = ["reference", "email", "user__email", "name", "=link_id", "=payments__reference"]
     actions = ["accept", "mark_seen", "check_now"]
 
-    def price(self, order: Order) -> str:
-        return str(order.money)
+    def sold(self, order: Order) -> str:
+        return f"{order.title}, {order.money}"
 
-    def to_look_at(self, order: Order) -> str:
-        return " ".join(order.concerns) if order.needs_staff else ""
+    @admin.display(ordering="state")
+    def status(self, order: Order) -> str:
+        return " ".join([f"{order.get_state_display()}.", *(order.concerns if order.needs_staff else [])])
 
     def facts_of(self, order: Order) -> object:
         return order.state, order.concerns
@@ -69,6 +70,7 @@ class OrderAdmin(DetailAdmin[Order]):
             entries=order.entries.select_related("by"),
             failing=(work.CHECK.jobs(order.pk) | work.LINK.jobs(order.pk)).filter(tries__gt=0),
             tools=self.tools(request, order),
+            actions=self.actions_for(request, [order]),
         )
 
     @only_if(_refundable)
