@@ -28,8 +28,9 @@ HOPELESS = (Bar.UNVERIFIED, Bar.UNAVAILABLE, Bar.CLOSED)
 
 def price_of(target: Target) -> Price | None:
     """Only if it can be bought here. For a list, `select_related("price")` saves the query."""
-    price: Price | None = getattr(target, "price", None)
-    if price and price.is_on_sale and (isinstance(target, Plan) or target.is_paid):
+    is_paid = isinstance(target, Plan) or target.is_paid
+    price: Price | None = getattr(target, "price", None) if is_paid else None
+    if price and price.is_on_sale:
         with suppress(BadAmount):
             providers.name_for(price.money)
             return price

@@ -47,7 +47,7 @@ class Overview:
 def overview_of(user: "User") -> Overview:
     now, seen = timezone.now(), tests_seen_by(user)
     touched = _touched(user)
-    untouched = _untouched(user, seen.exclude(pk__in=touched), now)
+    untouched = _untouched(user, seen, touched, now)
     own = {*touched, *untouched[:MOST_UNTOUCHED]}
     others = seen.filter(on_offer(now)).exclude(pk__in=[*touched, *untouched])
     suggested = list(others.order_by("is_paid", "title", "pk").values_list("pk", flat=True)[:MOST_SUGGESTED])
@@ -70,10 +70,12 @@ def _touched(user: "User") -> set[int]:
     return set(attempts.values_list("offering", flat=True).union(*others))
 
 
-def _untouched(user: "User", among: "Offerings", now: datetime) -> list[int]:
+def _untouched(user: "User", seen: "Offerings", touched: set[int], now: datetime) -> list[int]:
     """The tests that they were given: the soonest to end first, and last those that have ended."""
     held = entitlements_by_test(user)
-    tests = among.filter(pk__in=list(held)).annotate(closes=Max("runs__schedule__closes_at"))
+    if not (ids := held.keys() - touched):
+        return []
+    tests = seen.filter(pk__in=ids).annotate(closes=Max("runs__schedule__closes_at"))
     ends = {}
     for pk, closes in tests.order_by("title", "pk").values_list("pk", "closes"):
         access = (e.revoked_at or e.valid_until or NEVER for e in held[pk])

@@ -161,8 +161,9 @@ def test_a_page_reads_no_more_among_many_tests_than_among_few(world, path):
     plan = Plan.objects.create(slug="all", title="All")
     world.grant(asha, plan)
 
-    def cost_after_adding(numbers):
+    def cost_after_adding(numbers, free):
         copies(first, numbers, is_paid=True)
+        Offering.objects.filter(slug__regex=free).update(is_paid=False)
         plan.offerings.set(Offering.objects.filter(slug__regex="[02468]$"))
         asha.read(path)
         rows = []
@@ -176,7 +177,8 @@ def test_a_page_reads_no_more_among_many_tests_than_among_few(world, path):
         post_init.disconnect(count)
         return len(queries), len(rows)
 
-    assert cost_after_adding(range(30)) == cost_after_adding(range(30, 120))
+    few, many = cost_after_adding(range(30), "^t[01]$"), cost_after_adding(range(30, 120), "^t[0-3]$")
+    assert many == few
 
 
 def test_the_way_to_the_catalog_is_on_the_sign_in_page(db):
