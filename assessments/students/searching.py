@@ -28,8 +28,14 @@ class SearchForm(forms.Form):
 
     @property
     def matching(self) -> Q:
-        """The tests or plans that have every word. On SQLite, `icontains` would tell É from é."""
+        """The tests or plans that have every word."""
         if not self.is_valid():
             return Q(pk__in=[])
-        words = map(re.escape, self.cleaned_data["q"].split())
-        return Q(*(Q(title__iregex=word) | Q(description__iregex=word) for word in words))
+        words = map(_in_either_case, self.cleaned_data["q"].split())
+        return Q(*(Q(title__regex=word) | Q(description__regex=word) for word in words))
+
+
+def _in_either_case(word: str) -> str:
+    """A pattern. Left to themselves, SQLite and PostgreSQL without a locale would tell É from é."""
+    cases = ({letter, letter.lower(), letter.upper()} for letter in word)
+    return "".join(f"(?:{'|'.join(map(re.escape, sorted(forms)))})" for forms in cases)

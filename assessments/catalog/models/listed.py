@@ -17,7 +17,7 @@ class Visibility(models.TextChoices):
     ENTITLED = "entitled", "Only those who were given access"
 
 
-class VisibilityField(models.CharField):  # type: ignore[type-arg]
+class VisibilityField(models.CharField):
     def formfield(self, *args: Any, **kwargs: Any) -> Any:
         """A post that does not say who sees it leaves that as it is."""
         return super().formfield(*args, **kwargs | {"required": False})
