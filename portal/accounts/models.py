@@ -110,3 +110,17 @@ class FormerAddress(models.Model):
 
     def __str__(self) -> str:
         return self.email
+
+
+class Try(models.Model):
+    """One request that counts against a rate limit."""
+
+    counter = models.CharField(max_length=64, help_text="A keyed hash of the limit, and of whom it limits.")
+    expires_at = models.DateTimeField()
+
+    class Meta:
+        default_permissions = ()
+        indexes = [models.Index(fields=["counter", "expires_at"], name="tries_by_counter")]
+
+    def __str__(self) -> str:
+        return self.counter
