@@ -60,6 +60,10 @@ class Postgres:
         if (self._folder / "data/postmaster.pid").exists():
             self._run(self._control, "stop", "--wait", "--mode=immediate")
 
+    @property
+    def pid(self) -> int:
+        return int((self._folder / "data/postmaster.pid").read_text().split()[0])
+
     def url(self, database: str = "postgres") -> str:
         return f"postgres://portal@127.0.0.1:{self.port}/{database}"
 
@@ -135,6 +139,10 @@ class Redis:
                 return
             time.sleep(0.05)
         raise RuntimeError("Redis did not start.")
+
+    @property
+    def pid(self) -> int:
+        return self._process.pid
 
     def stop(self) -> None:
         """It keeps nothing, so this also wipes it."""

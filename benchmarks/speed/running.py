@@ -17,6 +17,7 @@ LINES = [
     "webhooks",
     "incidents",
     "home",
+    "start",
     "rush",
     "booking",
     "growth",
