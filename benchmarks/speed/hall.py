@@ -51,6 +51,6 @@ async def get_link(browser: Browser, slug: str) -> None:
             while f"{page}launch/".encode() not in shown:
                 await asyncio.sleep(max(1, min(10, 10 * (time.monotonic() - asked_at))))
                 asked_at = time.monotonic()
-                shown = await browser.get(page)
+                shown = (await browser.ask("GET", page, 200, headers={"X-Part": "refresh"})).body
     finally:
         browser.close()

@@ -12,6 +12,7 @@ from django.utils import timezone
 
 from integrations.examunit import ExamUnitError
 from integrations.mettl import MettlError
+from integrations.prepared import prepared
 from integrations.redaction import redact
 
 from . import clock
@@ -27,10 +28,19 @@ logger = logging.getLogger(__name__)
 EXPECTED = (GiveUp, NotYet, MettlError, ExamUnitError, OSError)
 
 
-def due(lane: str) -> QuerySet[Job]:
-    now = timezone.now()
+def due(lane: str, now: datetime | None = None) -> QuerySet[Job]:
+    now = now or timezone.now()
     free = Q(leased_until=None) | Q(leased_until__lte=now)
     return Job.objects.filter(free, lane=lane, due_at__lte=now, kind__in=KINDS).order_by("due_at")
+
+
+@prepared
+def _first_due(lane: str, now: datetime, *, kinds: frozenset[str]) -> QuerySet[Job, tuple[int]]:
+    return due(lane, now).values_list("pk")[:1]
+
+
+def _is_any_due(lane: str) -> bool:
+    return bool(_first_due(lane, timezone.now(), kinds=frozenset(KINDS)))
 
 
 def run_next(lane: str) -> bool:
@@ -38,7 +48,7 @@ def run_next(lane: str) -> bool:
     lease = uuid.uuid4()
     if not (jobs := _claim(lane, lease)):
         return clock.mend_jobs(lane)
-    if due(lane).exists():
+    if _is_any_due(lane):
         wake(lane)  # Another thread can take those.
     work, held = KINDS[jobs[0].kind], Job.objects.filter(lease=lease)
     if work.lane != lane:
@@ -70,7 +80,7 @@ def _lanes_with_work() -> list[Lane]:
 
 
 def _claim(lane: str, lease: uuid.UUID) -> list[Job]:
-    if not due(lane).exists():  # On SQLite, even an empty transaction would take the write lock.
+    if not _is_any_due(lane):  # On SQLite, even an empty transaction would take the write lock.
         return []
     with transaction.atomic():
         free = due(lane).select_for_update(skip_locked=True)

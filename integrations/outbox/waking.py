@@ -8,6 +8,7 @@ import atexit
 import logging
 import threading
 import time
+from collections import defaultdict
 from functools import partial
 
 from celery import current_app
@@ -18,6 +19,8 @@ logger = logging.getLogger(__name__)
 
 EVENTS = "events"
 GAP_SECONDS = 0.05
+#: A queue that keeps being woken is being drained already. After a burst, its messages are this far apart.
+BURST, BUSY_GAP_SECONDS = 6, 0.25
 EXPIRY_SECONDS = 30
 
 
@@ -49,11 +52,16 @@ class Waker:
             self._thread.join(0.2)
 
     def _run(self) -> None:
+        turns: dict[str, float] = defaultdict(float)
         while self._signal.wait():
-            self._signal.clear()
+            now = time.monotonic()
             with self._lock:
-                queues, self._queues = self._queues, set()
+                queues = {queue for queue in self._queues if turns[queue] <= now}
+                self._queues -= queues
+                if not self._queues:
+                    self._signal.clear()
             for queue in queues:
+                turns[queue] = max(turns[queue], now - BURST * BUSY_GAP_SECONDS) + BUSY_GAP_SECONDS
                 self._send(queue)
             time.sleep(GAP_SECONDS)
 

@@ -11,6 +11,12 @@ from django.utils import timezone
 from django.utils.translation import gettext_lazy as _
 
 from integrations.outbox import mail
+from integrations.prepared import prepared
+
+
+@prepared
+def _proofs(user_id: int, email: str) -> models.QuerySet[EmailAddress, tuple[int]]:
+    return EmailAddress.objects.filter(user=user_id, email=email, verified=True).values_list("pk")
 
 
 class UserManager(BaseUserManager["User"]):
@@ -86,7 +92,7 @@ class User(AbstractBaseUser, PermissionsMixin):
 
     @property
     def is_verified(self) -> bool:
-        return EmailAddress.objects.filter(user=self, email=self.email, verified=True).exists()
+        return bool(_proofs(self.pk, self.email))
 
     def send_mail(self, template: str, **context: Any) -> None:
         """Queue a mail in this person's language and time zone, unless their account is deactivated."""

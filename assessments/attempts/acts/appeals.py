@@ -5,6 +5,7 @@ from django.utils import timezone
 from django.utils.translation import gettext as _
 
 from assessments.catalog.refusals import Refusal
+from integrations.prepared import prepared
 
 from ..models import Appeal, Attempt, State
 from ..rules.impartiality import refuse_own
@@ -38,14 +39,21 @@ def was_tried(attempt: Attempt) -> bool:
     return attempt.has_begun or bool(attempt.decision) or attempt.launched_at is not None
 
 
-def appeals_about(attempt: Attempt) -> QuerySet[Appeal]:
+@prepared
+def _any_appeal(user_id: int, offering_id: int) -> QuerySet[Appeal, tuple[int]]:
+    return Appeal.objects.filter(attempt__user=user_id, attempt__offering=offering_id).values_list("pk")[:1]
+
+
+def appeals_about(attempt: Attempt) -> list[Appeal]:
     """Its own, and those about the registrations that it replaced, whose pages now lead to its page."""
     if attempt.state in (State.CLEARING, State.REGISTERING):  # Its page is asked for every second.
-        return Appeal.objects.none()
+        return []
+    if not _any_appeal(attempt.user_id, attempt.offering_id):
+        return []
     earlier = Attempt.objects.filter(user=attempt.user_id, offering=attempt.offering_id, pk__lt=attempt.pk)
     between = earlier.filter(pk__gt=OuterRef("pk")).exclude(problem_code=RENEWED)
     replaced = earlier.filter(~Exists(between), problem_code=RENEWED).values_list("pk", flat=True)
-    return Appeal.objects.filter(attempt__in=[attempt.pk, *replaced]).order_by("pk")
+    return list(Appeal.objects.filter(attempt__in=[attempt.pk, *replaced]).order_by("pk"))
 
 
 def appeal(attempt: Attempt, text: str) -> None:

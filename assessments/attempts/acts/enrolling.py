@@ -2,12 +2,14 @@
 
 from typing import TYPE_CHECKING
 
+from django.db.models import QuerySet
 from django.utils import timezone
 from django.utils.translation import gettext as _
 
 from assessments.catalog.models import Run
 from assessments.proctoring.exams import exam_for
 from assessments.proctoring.models import Session
+from integrations.prepared import prepared
 
 from .. import work
 from ..models import Attempt, Clearance, Seat, State
@@ -53,10 +55,16 @@ def enrol(where: Standing, why: str, by: "User | None" = None, *, is_prepared: b
     return attempt
 
 
+@prepared
+def _seats(schedule_id: int, email: str) -> QuerySet[Seat]:
+    return Seat.objects.filter(schedule=schedule_id, email=email)
+
+
 def _own_seat(user: "User", run: Run) -> Seat:
-    place = {"schedule": run.schedule, "email": user.email}
-    Seat.objects.bulk_create([Seat(**place, user=user)], ignore_conflicts=True)
-    seat = Seat.objects.get(**place)
+    Seat.objects.bulk_create(
+        [Seat(schedule=run.schedule, email=user.email, user=user)], ignore_conflicts=True
+    )
+    (seat,) = _seats(run.schedule_id, user.email)
     if seat.user_id != user.pk:
         raise Barred(
             Bar.ADDRESS,

@@ -5,11 +5,12 @@ from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
 from datetime import UTC, datetime
 
-from django.db.models import Q
+from django.db.models import Q, QuerySet
 
 from assessments.bookings.models import Booking
 from assessments.catalog.models import Offering
 from assessments.entitlements.models import Entitlement
+from integrations.prepared import prepared
 
 from ..models import Attempt
 
@@ -91,7 +92,12 @@ def covering(offering: Offering) -> Q:
 
 
 def entitlements_to(offering: Offering, user_id: int) -> list[Entitlement]:
-    return list(Entitlement.objects.filter(covering(offering), user_id=user_id))
+    return _entitlements(user_id, offering_id=offering.pk)
+
+
+@prepared
+def _entitlements(user_id: int, *, offering_id: int) -> QuerySet[Entitlement]:
+    return Entitlement.objects.filter(covering(Offering(pk=offering_id)), user=user_id)
 
 
 def missed_dates(attempt: Attempt) -> Iterable[Booking]:

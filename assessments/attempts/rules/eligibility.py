@@ -8,7 +8,7 @@ from datetime import datetime
 from functools import cached_property
 from typing import TYPE_CHECKING, Any, Self
 
-from django.db.models import Q
+from django.db.models import Q, QuerySet
 from django.utils import timezone
 from django.utils.translation import gettext as _
 
@@ -17,6 +17,7 @@ from assessments.catalog.models import Offering, Run
 from assessments.catalog.refusals import Refusal
 from assessments.catalog.wording import when
 from assessments.entitlements.models import Entitlement, Plan
+from integrations.prepared import prepared
 from integrations.vendors import has_examunit
 
 from ..models import Attempt, Result, State
@@ -37,6 +38,16 @@ class Barred(Refusal):
     def __init__(self, code: Bar, text: str) -> None:
         super().__init__(text)
         self.code = code
+
+
+@prepared
+def _attempts(user_id: int, offering_id: int) -> QuerySet[Attempt]:
+    return Attempt.objects.filter(user=user_id, offering=offering_id).select_related("seat")
+
+
+@prepared
+def _bookings(user_id: int, offering_id: int) -> QuerySet[Booking]:
+    return Booking.objects.filter(user=user_id, offering=offering_id)
 
 
 @dataclass
@@ -66,11 +77,19 @@ class Standing:
 
     @cached_property
     def attempts(self) -> list[Attempt]:
-        return list(self.offering.attempts.filter(user=self.user).select_related("seat"))
+        attempts = _attempts(self.user.pk, self.offering.pk)
+        for attempt in attempts:
+            attempt.offering = self.offering
+        return attempts
 
     @cached_property
     def bookings(self) -> list[Booking]:
-        return list(self.offering.bookings.filter(user=self.user).loaded())
+        bookings = _bookings(self.user.pk, self.offering.pk)
+        runs = {run.pk: run for run in self.offering.all_runs} if bookings else {}
+        for booking in bookings:
+            booking.user, booking.offering = self.user, self.offering
+            booking.run = runs.get(booking.run_id) or booking.run
+        return bookings
 
     @property
     def booking(self) -> Booking | None:

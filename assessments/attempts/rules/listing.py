@@ -7,13 +7,16 @@ from django.contrib.auth.models import AnonymousUser
 from django.db.models import Exists, OuterRef, Q, QuerySet
 
 from assessments.catalog.models import Offering, Run, Visibility
+from assessments.catalog.models.offering import offering_at
+from assessments.catalog.slugs import with_slug
 from assessments.entitlements.models import Plan
 
 if TYPE_CHECKING:
     from assessments.catalog.models.offering import Offerings
     from portal.accounts.models import User
 
-FOR_THE_SIGNED_IN = Q(visibility__in=[Visibility.PUBLIC, Visibility.SIGNED_IN])
+OPEN_TO_THE_SIGNED_IN = [Visibility.PUBLIC, Visibility.SIGNED_IN]
+FOR_THE_SIGNED_IN = Q(visibility__in=OPEN_TO_THE_SIGNED_IN)
 
 
 def tests_seen_by(user: "User | AnonymousUser") -> "Offerings":
@@ -22,6 +25,18 @@ def tests_seen_by(user: "User | AnonymousUser") -> "Offerings":
         return Offering.objects.filter(is_published=True, visibility=Visibility.PUBLIC)
     is_shown = FOR_THE_SIGNED_IN | held_by(user)
     return Offering.objects.filter(Q(is_published=True) & is_shown | attempted_by(user))
+
+
+def find_test(user: "User | AnonymousUser", slug: str) -> Offering | None:
+    """The one of `tests_seen_by` that has this slug or had it, with its runs."""
+    offering = offering_at(slug)
+    is_for_all = offering and offering.is_published and offering.visibility in OPEN_TO_THE_SIGNED_IN
+    if user.is_authenticated and is_for_all:
+        return offering
+    seen = tests_seen_by(user)
+    if offering and seen.filter(pk=offering.pk).exists():
+        return offering
+    return with_slug(seen.with_runs(), slug)
 
 
 def plans_seen_by(user: "User | AnonymousUser") -> QuerySet[Plan]:

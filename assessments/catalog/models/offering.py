@@ -7,6 +7,8 @@ from django.db import models, transaction
 from django.urls import reverse
 from simple_history.models import HistoricalRecords
 
+from integrations.prepared import prepared
+
 from .listed import Described, Visibility, visibility_field
 from .mirrored import Schedule
 from .run import Run
@@ -23,6 +25,24 @@ class Offerings(models.QuerySet["Offering"]):
         lacking = Offering.objects.filter(schedule__run=None)
         Run.objects.bulk_create(Run(offering=o, schedule_id=o.schedule_id) for o in lacking)
         return made
+
+
+@prepared
+def _runs(offering_id: int) -> models.QuerySet[Run]:
+    return Run.objects.filter(offering=offering_id).select_related("schedule__assessment")
+
+
+@prepared
+def _runs_and_offering(slug: str) -> models.QuerySet[Run]:
+    return Run.objects.filter(offering__slug=slug).select_related("offering", "schedule__assessment")
+
+
+def offering_at(slug: str) -> "Offering | None":
+    """The one that has this slug now, as `with_runs` gives it, in a single query."""
+    if not (runs := _runs_and_offering(slug)):
+        return None
+    runs[0].offering.keep_runs(runs)
+    return runs[0].offering
 
 
 class Offering(Described):
@@ -130,6 +150,17 @@ class Offering(Described):
     def get_absolute_url(self) -> str:
         return reverse("test", args=[self.slug])
 
+    def keep_runs(self, runs: list[Run] | None = None) -> None:
+        """Do for this one what `with_runs` does for many."""
+        runs = runs or _runs(self.pk)
+        for run in runs:
+            run.offering = self
+            if run.schedule_id == self.schedule_id:
+                self.schedule = run.schedule
+        kept: Any = self.runs.all()
+        kept._result_cache, kept._prefetch_done = runs, True
+        vars(self).setdefault("_prefetched_objects_cache", {})["runs"] = kept
+
     @property
     def needs_invitations(self) -> bool:
         """On an open schedule, anyone who knows the access key could sit it."""
@@ -146,9 +177,8 @@ class Offering(Described):
     @property
     def all_runs(self) -> list[Run]:
         """Oldest first. It costs no query after `Offering.objects.with_runs()`."""
-        runs = self.runs.all()
-        is_read = "runs" in getattr(self, "_prefetched_objects_cache", {})
-        return list(runs if is_read else runs.select_related("schedule__assessment"))
+        kept = getattr(self, "_prefetched_objects_cache", {}).get("runs")
+        return list(self.runs.select_related("schedule__assessment") if kept is None else kept)
 
     @property
     def first_run(self) -> Run:

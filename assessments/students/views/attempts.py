@@ -38,6 +38,8 @@ def attempt(request: StudentRequest, uuid: UUID) -> HttpResponse:
     if successor := successor_of(attempt):
         return redirect(successor)
     look_again(attempt)
+    if attempt.state == State.READY:  # Whether it may begin depends on the runs.
+        attempt.offering.keep_runs()
     where = Standing(request.user, attempt.offering)
     progress, result = progress_of(attempt, where), visible_result(attempt)
     certificate = certificate_of(attempt) if result else None
@@ -57,6 +59,8 @@ def attempt(request: StudentRequest, uuid: UUID) -> HttpResponse:
         "appeals": appeals.appeals_about(attempt),
         "may_appeal": appeals.may_appeal(attempt),
     }
+    if request.headers.get("X-Part") == "refresh":  # portal.js keeps the rest of the page.
+        return render(request, "student/parts/attempt.html", context)
     return render(request, "student/attempt.html", context)
 
 

@@ -17,7 +17,6 @@ from assessments.attempts.rules.eligibility import Barred, Standing, can_start_a
 from assessments.bookings import calendars
 from assessments.catalog.models import Offering
 from assessments.catalog.refusals import Refusal
-from assessments.catalog.slugs import with_slug
 from assessments.entitlements import vouchers
 from assessments.notices.reminders import calendar_of
 from assessments.proctoring.rules import Rules
@@ -47,7 +46,7 @@ def _details_form(request: StudentRequest, offering: Offering) -> DetailsForm:
 
 @public_page
 def test(request: StudentRequest, slug: str) -> HttpResponse:
-    if (offering := with_slug(listing.tests_seen_by(request.user).with_runs(), slug)) is None:
+    if (offering := listing.find_test(request.user, slug)) is None:
         return not_shown(request)
     if offering.slug != slug:
         return to_present_address(request, offering)

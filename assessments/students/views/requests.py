@@ -4,16 +4,17 @@ from uuid import UUID
 
 from django.contrib.auth.decorators import login_required
 from django.contrib.auth.views import redirect_to_login
+from django.db.models import QuerySet
 from django.http import Http404, HttpRequest, HttpResponse
-from django.shortcuts import get_object_or_404, redirect
+from django.shortcuts import redirect
 from django.views.decorators.cache import never_cache
 from django.views.decorators.http import require_safe
 
 from assessments.attempts.models import Attempt
-from assessments.attempts.rules.listing import tests_seen_by
+from assessments.attempts.rules.listing import find_test
 from assessments.catalog.models import Offering
-from assessments.catalog.slugs import with_slug
 from assessments.entitlements.targets import Target
+from integrations.prepared import prepared
 
 if TYPE_CHECKING:
     from portal.accounts.models import User
@@ -47,10 +48,18 @@ def to_present_address(request: HttpRequest, target: Target) -> HttpResponse:
 
 
 def seen_offering(request: HttpRequest, slug: str) -> Offering:
-    if (offering := with_slug(tests_seen_by(request.user).with_runs(), slug)) is None:
+    if (offering := find_test(request.user, slug)) is None:
         raise Http404
     return offering
 
 
+@prepared
+def _attempts(user_id: int, uuid: UUID) -> QuerySet[Attempt]:
+    return Attempt.objects.filter(user=user_id, uuid=uuid).select_related("seat", "offering")
+
+
 def own_attempt(request: StudentRequest, uuid: UUID) -> Attempt:
-    return get_object_or_404(request.user.attempts.select_related("offering"), uuid=uuid)
+    if not (found := _attempts(request.user.pk, uuid)):
+        raise Http404
+    found[0].user = request.user
+    return found[0]

@@ -18,6 +18,7 @@
   }
 
   // An element with data-refresh="seconds" is swapped for its newer self, and the change is announced.
+  // The header X-Part lets a view answer with that element alone.
   const region = document.querySelector("[data-refresh]");
   if (!region) return;
   const withoutTokens = (element) => element.innerHTML.replace(/name="csrfmiddlewaretoken" value="\w+"/g, "");
@@ -41,7 +42,7 @@
   async function look() {
     const began = performance.now();
     try {
-      const response = document.hidden ? null : await fetch(location.href);
+      const response = document.hidden ? null : await fetch(location.href, { headers: { "X-Part": "refresh" } });
       if (response?.redirected) return location.reload();
       const page = response?.ok && new DOMParser().parseFromString(await response.text(), "text/html");
       const fresh = page && page.querySelector("[data-refresh]");

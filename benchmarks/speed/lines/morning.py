@@ -1,0 +1,150 @@
+"""Exam morning, from the sign-in page to the link, while ExamUnit's webhooks keep coming."""
+
+import asyncio
+import time
+from collections.abc import Callable, Iterator
+from datetime import UTC, timedelta
+from statistics import quantiles
+from typing import NamedTuple
+
+from django.contrib.auth.hashers import make_password
+from django.utils import timezone
+
+from assessments.attempts.models import State
+from assessments.bookings.models import Booking, Status
+from assessments.catalog.models import Offering
+from assessments.catalog.runs import add_date
+from integrations.inbox.models import Event
+from integrations.mettl.windows import Span
+from portal.accounts.models import User
+
+from .. import hall, seeding, traffic, waiting
+from ..browsers import Browser, WrongAnswer, time_page
+from ..figures import Figure, Target, ratio, spell
+from ..stage import METTL_SECONDS, Stage
+
+PASSWORD = "correct horse battery"
+#: This many are clicking at any moment, with no pause to read or type, so the cores never rest.
+AT_ONCE = 40
+WARM_UP = 4
+WEBHOOKS_PER_SECOND, QUIET_SECONDS = 10, 4
+CERTIFICATES = 24
+
+
+class Rush(NamedTuple):
+    rate: float
+    errors: int
+
+
+def measure(stage: Stage) -> Iterator[Figure]:
+    size = max(AT_ONCE, stage.sized(1000))
+    with stage.site() as site:
+        students = seeding.add_students(2 * WARM_UP + size + size // 10)
+        ours, theirs = students[: WARM_UP + size], students[WARM_UP + size :]
+        User.objects.update(password=make_password(PASSWORD))
+        User.objects.filter(pk__in=theirs).update(password=make_password(PASSWORD, hasher="pbkdf2_sha256"))
+        exam = _booked_exam(stage, students)
+        _pass_another_test(stage, ours[:CERTIFICATES])
+        seeding.vacuum()
+        site.start_workers()
+        site.start_web()
+        their_port = site.start_baseline_web("default_hasher_settings")
+        waiting.until_idle()
+        stage.sandbox.faults.latency = METTL_SECONDS
+        _rush(their_port, theirs[:WARM_UP], exam)
+        _rush(site.port, ours[:WARM_UP], exam)
+        end = time.monotonic() + QUIET_SECONDS
+        quiet = asyncio.run(_webhooks(site.port, lambda: time.monotonic() < end))
+        baseline = _rush(their_port, theirs[WARM_UP:], exam)
+        rush = _rush(site.port, ours[WARM_UP:], exam, waits := [])
+        lost = len(quiet) + len(waits) - Event.objects.count()
+        _download_certificates(site.port)
+    if baseline.errors:
+        raise RuntimeError(f"{baseline.errors} students met an error on the baseline.")
+    work = f"{size:,} sign in, {AT_ONCE} at a time, and get their link"
+    yield ratio(f"{work}: rate", [rush.rate], [baseline.rate], "/s", Target(least=4))
+    yield Figure(f"{work}: errors", [rush.errors], "", Target(most=0))
+    work, calm = "Webhooks meanwhile", spell(_slowest_of_95(quiet), "s")
+    yield Figure(f"{work}: 95% answered within", [_slowest_of_95(waits)], "s", Target(most=1), "", calm)
+    yield Figure(f"{work}: lost", [lost], "", Target(0, 0), f"{len(waits):,} sent")
+
+
+def _booked_exam(stage: Stage, students: range) -> Offering:
+    [exam] = seeding.offer(stage.sandbox, ["exam"], is_paid=True)
+    seeding.entitle(students, exam)
+    now = timezone.now().replace(second=0, microsecond=0)
+    span = Span(now, now + timedelta(hours=3))
+    run = add_date(exam, span, UTC, capacity=len(students))
+    told = {"opens_at": span.opens, "closes_at": span.closes, "is_reminded": True}
+    booking = Booking(offering=exam, run=run, state=Status.BOOKED, capacity=run.capacity, **told)
+    seeding.multiply(booking, students, user_id="n", place="n", event=seeding.UUID)
+    return exam
+
+
+def _pass_another_test(stage: Stage, students: range) -> None:
+    [passed] = seeding.offer(stage.sandbox, ["passed"], pass_mark=1, gives_certificate=True)
+    seeding.add_attempts(students, passed, State.GRADED)
+
+
+def _rush(port: int, students: range, exam: Offering, waits: list[float] | None = None) -> Rush:
+    """It ends when the last link is stored: a page's next look would weigh more on the smaller side."""
+
+    async def play() -> hall.Visit:
+        desks = asyncio.Semaphore(AT_ONCE)
+        visit = asyncio.create_task(hall.arrive(students, 1000, lambda n: _student(port, n, exam, desks)))
+        if waits is not None:
+            waits.extend(await _webhooks(port, lambda: not visit.done()))
+        return await visit
+
+    began, errors = timezone.now(), len(asyncio.run(play()).errors)
+    ready = exam.attempts.filter(user__in=students, state=State.READY)
+    seconds = (ready.latest("changed_at").changed_at - began).total_seconds()
+    return Rush(len(students) / seconds, max(errors, len(students) - ready.count()))
+
+
+async def _student(port: int, number: int, exam: Offering, desks: asyncio.Semaphore) -> None:
+    browser, page = Browser(port), exam.get_absolute_url()
+    async with desks:
+        await browser.get("/accounts/login/")
+        home = await browser.submit("/accounts/login/", login=seeding.email_of(number), password=PASSWORD)
+        await time_page(browser, home, page)
+        await time_page(browser, page, f"{page}start/")
+        shown = await hall.press_start(browser, exam.slug)
+    await hall.wait_for_link(browser, shown)
+
+
+async def _webhooks(port: int, go_on: Callable[[], bool]) -> list[float]:
+    """The seconds that each took. They are sent on time, whether or not the last was answered."""
+
+    async def send(body: bytes) -> float:
+        browser, began = Browser(port), time.monotonic()
+        await traffic.post(browser, body)
+        browser.close()
+        return time.monotonic() - began
+
+    bodies, sent = traffic.chatter(1000), []
+    while go_on():
+        sent.append(asyncio.create_task(send(next(bodies))))
+        await asyncio.sleep(1 / WEBHOOKS_PER_SECOND)
+    return await asyncio.gather(*sent)
+
+
+def _slowest_of_95(seconds: list[float]) -> float:
+    return quantiles(seconds, n=20, method="inclusive")[-1]
+
+
+def _download_certificates(port: int) -> None:
+    """From the processes that checked the passwords, so that their peak memory has both in it."""
+
+    async def download(cookie_and_uuid: tuple[str, object]) -> None:
+        browser = Browser(port, cookie_and_uuid[0])
+        pdf = await browser.get(f"/attempts/{cookie_and_uuid[1]}/certificate.pdf")
+        browser.close()
+        if not pdf.startswith(b"%PDF"):
+            raise WrongAnswer("A certificate is not a PDF.")
+
+    passes = Offering.objects.get(slug="passed").attempts.order_by("user")
+    cookies = seeding.sign_in(User.objects.filter(attempts__in=passes))
+    holders = list(zip(cookies, passes.values_list("uuid", flat=True), strict=True))
+    if errors := asyncio.run(hall.arrive(holders, 1000, download)).errors:
+        raise errors[0]
