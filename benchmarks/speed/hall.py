@@ -39,18 +39,30 @@ async def arrive(students: Sequence[T], per_second: float, do: Callable[[T], Awa
     return visit
 
 
+class Shown(NamedTuple):
+    path: str
+    body: bytes
+    seconds: float
+
+
+async def press_start(browser: Browser, slug: str) -> Shown:
+    began = time.monotonic()
+    path = await browser.submit(f"/tests/{slug}/start/")
+    if not path.startswith("/attempts/"):
+        raise WrongAnswer(f"Start led to {path}.")
+    return Shown(path, await browser.get(path), time.monotonic() - began)
+
+
+async def wait_for_link(browser: Browser, shown: Shown) -> None:
+    """Watch the page as portal.js does."""
+    async with asyncio.timeout(GIVE_UP_SECONDS):
+        while f"{shown.path}launch/".encode() not in shown.body:
+            await asyncio.sleep(max(1, min(10, 10 * shown.seconds)))
+            began = time.monotonic()
+            part = await browser.ask("GET", shown.path, 200, headers={"X-Part": "refresh"})
+            shown = Shown(shown.path, part.body, time.monotonic() - began)
+    browser.close()
+
+
 async def get_link(browser: Browser, slug: str) -> None:
-    """Press Start, and watch the page as portal.js does, until it has the link."""
-    asked_at = time.monotonic()
-    try:
-        page = await browser.submit(f"/tests/{slug}/start/")
-        if not page.startswith("/attempts/"):
-            raise WrongAnswer(f"Start led to {page}.")
-        async with asyncio.timeout(GIVE_UP_SECONDS):
-            shown = await browser.get(page)
-            while f"{page}launch/".encode() not in shown:
-                await asyncio.sleep(max(1, min(10, 10 * (time.monotonic() - asked_at))))
-                asked_at = time.monotonic()
-                shown = (await browser.ask("GET", page, 200, headers={"X-Part": "refresh"})).body
-    finally:
-        browser.close()
+    await wait_for_link(browser, await press_start(browser, slug))

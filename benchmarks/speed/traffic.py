@@ -62,15 +62,21 @@ def store(bodies: list[bytes]) -> list[Event]:
     return Event.objects.bulk_create(events, batch_size=2000)
 
 
+async def post(browser: Browser, body: bytes) -> None:
+    headers = {
+        "Content-Type": "application/json",
+        "X-Signature": sign_bytes(settings.EXAMUNIT_SECRET_KEY, body),
+    }
+    await browser.ask("POST", "/webhooks/examunit/", 200, body, headers)
+
+
 async def deliver(port: int, bodies: Iterator[bytes], go_on: Callable[[], bool]) -> int:
     """Post webhooks as fast as they are answered. Returns how many were."""
 
     async def sender() -> int:
         browser, sent = Browser(port), 0
         while go_on():
-            signature = sign_bytes(settings.EXAMUNIT_SECRET_KEY, body := next(bodies))
-            headers = {"Content-Type": "application/json", "X-Signature": signature}
-            await browser.ask("POST", "/webhooks/examunit/", 200, body, headers)
+            await post(browser, next(bodies))
             sent += 1
         browser.close()
         return sent

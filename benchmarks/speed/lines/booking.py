@@ -1,11 +1,9 @@
 """Booking opens, and twice as many students as there are places ask for one."""
 
 import asyncio
-import sys
 import time
 from collections.abc import Iterator
 from datetime import UTC, timedelta
-from random import Random
 from typing import NamedTuple
 
 from django.utils import timezone
@@ -16,7 +14,7 @@ from integrations.mettl.windows import Span
 from integrations.outbox.mail import MAIL
 from portal.accounts.models import User
 
-from .. import seeding, waiting
+from .. import hall, seeding, waiting
 from ..browsers import Browser, WrongAnswer
 from ..figures import Figure, Target, typical
 from ..stage import Stage
@@ -62,31 +60,19 @@ def _add_date(offering: Offering, capacity: int) -> Run:
 
 def _round(port: int, sessions: list[str], run: Run) -> Round:
     waiting.until_idle()
-    answers, seconds = asyncio.run(_rush([Browser(port, session) for session in sessions], run))
-    errors = [answer for answer in answers if isinstance(answer, BaseException)]
-    if errors:
-        print(f"The first of {len(errors)} errors: {errors[0]!r}", file=sys.stderr)
+    browsers, path = [Browser(port, session) for session in sessions], f"/tests/{run.offering.slug}/book/"
+    visit = asyncio.run(hall.arrive(browsers, CLICKS_PER_SECOND, lambda who: _student(who, path, run.pk)))
+    seconds = time.time() - visit.last_arrival
     booked = set(run.bookings.expected().values_list("user", flat=True))
-    told = {number for number, answer in enumerate(answers, 1) if answer is True}
+    told = {number for number, answer in enumerate(visit.outcomes, 1) if answer is True}
     MAIL.jobs().delete()  # The next round begins on a quiet site too.
-    return Round(len(booked), len(errors) + len(booked ^ told), seconds)
+    return Round(len(booked), len(visit.errors) + len(booked ^ told), seconds)
 
 
-async def _rush(browsers: list[Browser], run: Run) -> tuple[list[bool | BaseException], float]:
-    """What each was told, and the seconds from the last click until the last had their answer."""
-    random, opening, path = Random(1), time.monotonic(), f"/tests/{run.offering.slug}/book/"
-    clicks = [opening + random.uniform(0, len(browsers) / CLICKS_PER_SECOND) for _ in browsers]
-    students = (_student(browser, path, run.pk, at) for browser, at in zip(browsers, clicks, strict=True))
-    answers = await asyncio.gather(*students, return_exceptions=True)
-    for browser in browsers:
-        browser.close()
-    return answers, time.monotonic() - max(clicks)
-
-
-async def _student(browser: Browser, path: str, run_id: int, click_at: float) -> bool:
+async def _student(browser: Browser, path: str, run_id: int) -> bool:
     """Whether their page then shows the date as theirs."""
-    await asyncio.sleep(click_at - time.monotonic())
     page = await browser.get(await browser.submit(path, run=run_id))
+    browser.close()
     if (CONFIRMED in page) == (REFUSED in page):
         raise WrongAnswer("The page shows neither a booking nor the waiting list, or both.")
     return CONFIRMED in page

@@ -106,6 +106,8 @@ async def compare(
     many: dict[tuple[str, str], View], few: dict[tuple[str, str], View], rounds: int
 ) -> dict[tuple[str, str], tuple[list[float], list[float]]]:
     figures: dict[tuple[str, str], tuple[list[float], list[float]]] = {name: ([], []) for name in many}
+    for view in [*many.values(), *few.values()]:
+        await time_page(*view)  # Templates are compiled on first use.
     for _ in range(rounds):
         for name, (large, small) in figures.items():
             pairs = [(await time_page(*many[name]), await time_page(*few[name])) for _ in range(VIEWS)]

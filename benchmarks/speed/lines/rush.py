@@ -1,10 +1,9 @@
 """A hall presses Start on a paid test. Then all of them finish, and every callback is lost."""
 
 import asyncio
-import sys
 import time
 from collections.abc import Iterator
-from random import Random
+from functools import partial
 from typing import NamedTuple
 
 from django.db.models import F, Min
@@ -18,14 +17,13 @@ from integrations.outbox.mail import MAIL
 from integrations.sandbox import Sandbox
 from portal.accounts.models import User
 
-from .. import seeding, waiting
+from .. import hall, seeding, waiting
 from ..baselines import one_by_one
-from ..browsers import Browser, WrongAnswer
+from ..browsers import Browser
 from ..figures import Figure, Target, typical
 from ..stage import METTL_SECONDS, Stage
 
 CLICKS_PER_SECOND = 100
-GIVE_UP_SECONDS = 120
 REGISTRATION, STATUS = ["6.1.2"], ["6.2", "6.3", "7"]
 
 
@@ -71,7 +69,8 @@ def _calls(sandbox: Sandbox, operations: list[str]) -> int:
 def _round(sandbox: Sandbox, port: int, sessions: list[str], offering: Offering) -> Round:
     sandbox.calls.clear()
     browsers = [Browser(port, session) for session in sessions]
-    errors, last_click = asyncio.run(_press_start(browsers, offering.slug))
+    visit = asyncio.run(hall.arrive(browsers, CLICKS_PER_SECOND, partial(hall.get_link, slug=offering.slug)))
+    errors, last_click = len(visit.errors), visit.last_arrival
     shown = time.time() - last_click
     ready = offering.attempts.latest("changed_at").changed_at.timestamp() - last_click
     registration_calls = _calls(sandbox, REGISTRATION)
@@ -81,32 +80,6 @@ def _round(sandbox: Sandbox, port: int, sessions: list[str], offering: Offering)
     for leftover in (work.REPORT, MAIL):  # The next round begins on a quiet site too.
         leftover.jobs().delete()
     return Round(registration_calls, errors, ready, shown, status_calls, grading)
-
-
-async def _press_start(browsers: list[Browser], slug: str) -> tuple[int, float]:
-    """The number of students who met an error, and the time of the last click. Ends when all see a link."""
-    random, opening = Random(1), time.monotonic()
-    clicks = [opening + random.uniform(0, len(browsers) / CLICKS_PER_SECOND) for _ in browsers]
-    students = (_student(browser, slug, at) for browser, at in zip(browsers, clicks, strict=True))
-    errors = [error for error in await asyncio.gather(*students, return_exceptions=True) if error]
-    last_click = time.time() - (time.monotonic() - max(clicks))
-    for browser in browsers:
-        browser.close()
-    if errors:
-        print(f"The first of {len(errors)} errors: {errors[0]!r}", file=sys.stderr)
-    return len(errors), last_click
-
-
-async def _student(browser: Browser, slug: str, click_at: float) -> None:
-    await asyncio.sleep(click_at - time.monotonic())
-    asked_at = click_at
-    page = await browser.submit(f"/tests/{slug}/start/")
-    if not page.startswith("/attempts/"):
-        raise WrongAnswer(f"Start led to {page}.")
-    async with asyncio.timeout(GIVE_UP_SECONDS):
-        while f"{page}launch/".encode() not in await browser.get(page):
-            await asyncio.sleep(max(1, min(10, 10 * (time.monotonic() - asked_at))))  # As portal.js does.
-            asked_at = time.monotonic()
 
 
 def _finish(sandbox: Sandbox, offering: Offering) -> float:

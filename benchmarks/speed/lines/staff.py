@@ -62,7 +62,10 @@ def fill(exam: Offering, size: int) -> dict[str, tuple[str, str]]:
     cohort = Cohort.objects.named("Everyone")
     return {
         "The live board": (reverse("admin:backoffice_review_live_board"), f"Done: {tenth}"),
-        "Readiness": (reverse("admin:catalog_offering_exam_day", args=[exam.pk]), f"of {9 * tenth} are ready"),
+        "Readiness": (
+            reverse("admin:catalog_offering_exam_day", args=[exam.pk]),
+            f"of {9 * tenth} are ready",
+        ),
         "A cohort's page": (reverse("admin:cohorts_cohort_change", args=[cohort.pk]), f"{7 * tenth} started"),
         "A person's page": (reverse("admin:accounts_user_person", args=[7]), "order-7"),
     }

@@ -20,7 +20,7 @@ def measure(stage: Stage) -> Iterator[Figure]:
         ports = [site.port, site.start_baseline_web("bare_settings")]
         _round(ports, turns=1)  # Every thread opens its connection.
         portal, bare = zip(*(_round(ports, TURNS) for _ in range(stage.rounds)), strict=True)
-    yield ratio("Taking in ExamUnit webhooks", portal, bare, "/s", Target(least=0.8))
+    yield ratio("Taking in ExamUnit webhooks", portal, bare, "/s", Target(least=0.9))
 
 
 def _round(ports: list[int], turns: int) -> list[float]:
