@@ -1,6 +1,6 @@
 """How far each person of a cohort has come with each test. The database counts, filters and pages."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from enum import Enum
 from functools import cached_property
 from typing import Any
@@ -46,8 +46,8 @@ class Sight(Enum):
 PERSON = {"account": F("user"), "waiting_at": Case(When(user=None, then="email"), default=Value(""))}
 
 
-def _hundredths(field: str) -> Cast:
-    return Cast(Round(F(field) * 100), models.FloatField())
+def _hundredths(column: str) -> Cast:
+    return Cast(Round(F(column) * 100), models.FloatField())
 
 
 #: `Result.percentage` in hundredths. Whole numbers keep SQLite's floats from rounding it another way.
@@ -77,6 +77,8 @@ def one_each(entitlements: QuerySet[Entitlement]) -> QuerySet[Entitlement]:
 class Progress:
     cohort: Cohort
     sight: Sight = Sight.STAFF
+    #: Building one of these queries takes longer than running it.
+    _built: dict[Offering, QuerySet[Any]] = field(default_factory=dict, init=False, repr=False)
 
     @cached_property
     def tests(self) -> list[Offering]:
@@ -94,6 +96,11 @@ class Progress:
 
     def people(self, test: Offering) -> QuerySet[Any]:
         """An entitlement for each person who has this test, with their `address` and their `stage` in it."""
+        if test not in self._built:
+            self._built[test] = self._people(test)
+        return self._built[test].all()
+
+    def _people(self, test: Offering) -> QuerySet[Any]:
         is_in_time = Q(created_at__lte=Coalesce(OuterRef("valid_until"), "created_at"))
         bookings = Booking.objects.filter(_sifted(Q(is_in_time, offering=test)), user=OuterRef("user"))
         unstarted = Case(

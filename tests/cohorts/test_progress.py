@@ -50,6 +50,8 @@ def test_each_person_has_one_stage_and_the_funnel_counts_them(world):
         listed = admin.read(f"/admin/entitlements/entitlement/?{query}")
         assert ("invited@" in listed, "labs@" in listed) == (True, False)
 
+    assert "invited@" not in admin.read("/admin/entitlements/entitlement/?cohort=Acme%00")
+
     manager = world.staff("Entitlement managers")
     assert [stages(manager, "Acme")[name] for name in ("passed", "not_passed")] == ["finished"] * 2
     assert [text for text in ["8.5", "Passed"] if text in manager.read(page_of("Acme"))] == []

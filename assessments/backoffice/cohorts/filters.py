@@ -20,4 +20,6 @@ class CohortFilter(admin.SimpleListFilter):
         return [(name, name) for name in sorted(names[:MOST_CHOICES])]
 
     def queryset(self, request: HttpRequest, queryset: QuerySet[Any]) -> QuerySet[Any]:
+        if "\0" in (self.value() or ""):  # Which no name has, and PostgreSQL refuses.
+            return queryset.none()
         return queryset.filter(cohort=self.value()) if self.value() else queryset
