@@ -1,3 +1,5 @@
+"""Prices, orders, and what became of their money."""
+
 from .money import Entry, Payment, Repayment
 from .order import PAYABLE, Method, Order, State
 from .price import Price
