@@ -22,6 +22,7 @@ LINES = [
     "rush",
     "booking",
     "growth",
+    "catalog",
     "staff",
     "changes",
     "roster",
