@@ -1,13 +1,28 @@
 """How far each person of a cohort has come with each test. The database counts, filters and pages."""
 
-from dataclasses import dataclass, field
+from collections import Counter
+from dataclasses import dataclass
 from enum import Enum
 from functools import cached_property
 from typing import Any
 
 from django.db import models
-from django.db.models import Case, Count, Exists, F, Max, OuterRef, Q, QuerySet, Subquery, Value, When
-from django.db.models.functions import Cast, Coalesce, Floor, Round
+from django.db.models import (
+    Case,
+    Count,
+    Exists,
+    F,
+    Max,
+    OrderBy,
+    OuterRef,
+    Q,
+    QuerySet,
+    Subquery,
+    Value,
+    When,
+    Window,
+)
+from django.db.models.functions import Cast, Coalesce, Floor, Round, RowNumber
 
 from assessments.attempts.models import OVER, Attempt, State
 from assessments.attempts.rules.allowance import covering
@@ -77,8 +92,6 @@ def one_each(entitlements: QuerySet[Entitlement]) -> QuerySet[Entitlement]:
 class Progress:
     cohort: Cohort
     sight: Sight = Sight.STAFF
-    #: Building one of these queries takes longer than running it.
-    _built: dict[Offering, QuerySet[Any]] = field(default_factory=dict, init=False, repr=False)
 
     @cached_property
     def tests(self) -> list[Offering]:
@@ -96,33 +109,23 @@ class Progress:
 
     def people(self, test: Offering) -> QuerySet[Any]:
         """An entitlement for each person who has this test, with their `address` and their `stage` in it."""
-        if test not in self._built:
-            self._built[test] = self._people(test)
-        return self._built[test].all()
-
-    def _people(self, test: Offering) -> QuerySet[Any]:
-        is_in_time = Q(created_at__lte=Coalesce(OuterRef("valid_until"), "created_at"))
-        bookings = Booking.objects.filter(_sifted(Q(is_in_time, offering=test)), user=OuterRef("user"))
-        unstarted = Case(
-            When(revoked_at__isnull=False, then=Value(Stage.REVOKED)),
-            When(user=None, then=Value(Stage.INVITED)),
-            When(Exists(bookings.expected()), then=Value(Stage.BOOKED)),
-            When(
-                Exists(bookings.filter(state=Status.MISSED, changed_at__gte=OuterRef("created_at"))),
-                then=Value(Stage.MISSED),
-            ),
-            default=Value(Stage.SIGNED_UP),
-        )
+        theirs = self._staged(test).filter(user=OuterRef("user")).order_by(*_ranks(test))
         return one_each(self.entitlements(test)).annotate(
             test=Value(test.pk),
             address=F("email") if self.sight == Sight.SPONSOR else Coalesce("user__email", "email"),
-            stage=Coalesce(self._stage_by_attempts(test), unstarted),
+            stage=Coalesce(Subquery(theirs.values("stage")[:1]), _stage_before_starting(test)),
         )
 
     def counts(self, test: Offering) -> dict[Stage, int]:
-        """How many are at each stage."""
-        found = dict(self.people(test).values_list("stage").annotate(Count("pk")))
-        return {stage: found.get(stage, 0) for stage in Stage}
+        """How many of `people` are at each stage. One pass over the attempts beats a look for each."""
+        held, staged = self.entitlements(test), self._staged(test)
+        place = Window(RowNumber(), partition_by="user", order_by=_ranks(test))
+        telling = staged.filter(user__in=held.values("user")).annotate(place=place).filter(place=1)
+        found = Counter(telling.order_by().values_list("stage", flat=True))
+        others = held.filter(~Exists(staged.filter(user=OuterRef("user"))))
+        unstarted = one_each(others).annotate(stage=_stage_before_starting(test))
+        found.update(dict(unstarted.values_list("stage").annotate(Count("pk"))))
+        return {stage: found[stage] for stage in Stage}
 
     def attempts(self, test: Offering) -> QuerySet[Any]:
         """Those that began and are the cohort's: it paid for them, or they fell in the person's time in it.
@@ -146,16 +149,8 @@ class Progress:
             launched=Coalesce("launched_at", "started_at", "created_at"),
         ).filter(_sifted(Q(offering=test, state__in=[State.IN_PROGRESS, *OVER])), _sifted(is_ours))
 
-    def _stage_by_attempts(self, test: Offering) -> Subquery:
-        """By the result that counts, as `visibility.best_or_latest` picks it, or else the latest attempt."""
-        merit = [Coalesce("percentage", 0.0), F("result__marks")] * (test.counting == Offering.Counting.BEST)
-        ranks: list[Any] = [
-            Case(When(VISIBLE, then=1), default=0),
-            Case(When(returned_at=None, then=1), default=0),
-            *(Case(When(VISIBLE, then=measure)) for measure in merit),
-            F("began"),
-            F("pk"),
-        ]
+    def _staged(self, test: Offering) -> QuerySet[Any]:
+        """The attempts that can say where someone stands, each with the `stage` that it would give them."""
         pass_mark = _hundredths("result__pass_mark")
         verdicts = [
             When(VISIBLE & Q(percentage__gte=pass_mark), then=Value(Stage.PASSED)),
@@ -166,9 +161,36 @@ class Progress:
             When(state=State.IN_PROGRESS, then=Value(Stage.STARTED)),
             default=Value(Stage.FINISHED),
         )
-        theirs = self.attempts(test).filter(VISIBLE | Q(returned_at=None), user=OuterRef("user"))
-        ranked = theirs.alias(percentage=_PERCENTAGE).order_by(*(rank.desc() for rank in ranks))
-        return Subquery(ranked.values(stage=stage)[:1])
+        kept = self.attempts(test).filter(VISIBLE | Q(returned_at=None))
+        return kept.alias(percentage=_PERCENTAGE).annotate(stage=stage)
+
+
+def _ranks(test: Offering) -> list[OrderBy]:
+    """First the result that counts, as `visibility.best_or_latest` picks it, or else the latest attempt."""
+    merit = [Coalesce("percentage", 0.0), F("result__marks")] * (test.counting == Offering.Counting.BEST)
+    ranks: list[Any] = [
+        Case(When(VISIBLE, then=1), default=0),
+        Case(When(returned_at=None, then=1), default=0),
+        *(Case(When(VISIBLE, then=measure)) for measure in merit),
+        F("began"),
+        F("pk"),
+    ]
+    return [rank.desc() for rank in ranks]
+
+
+def _stage_before_starting(test: Offering) -> Case:
+    is_in_time = Q(created_at__lte=Coalesce(OuterRef("valid_until"), "created_at"))
+    bookings = Booking.objects.filter(_sifted(Q(is_in_time, offering=test)), user=OuterRef("user"))
+    return Case(
+        When(revoked_at__isnull=False, then=Value(Stage.REVOKED)),
+        When(user=None, then=Value(Stage.INVITED)),
+        When(Exists(bookings.expected()), then=Value(Stage.BOOKED)),
+        When(
+            Exists(bookings.filter(state=Status.MISSED, changed_at__gte=OuterRef("created_at"))),
+            then=Value(Stage.MISSED),
+        ),
+        default=Value(Stage.SIGNED_UP),
+    )
 
 
 def funnel(counts: dict[Stage, int]) -> dict[Stage, int]:

@@ -4,14 +4,16 @@ from dataclasses import dataclass, field
 from datetime import datetime
 from typing import TYPE_CHECKING
 
-from django.db.models import Max
+from django.db.models import Max, QuerySet
 from django.utils import timezone
 
-from assessments.attempts.models import State
+from assessments.attempts.models import Attempt, Reminder, State
 from assessments.attempts.rules.allowance import NEVER
 from assessments.attempts.rules.bars import Bar
 from assessments.attempts.rules.eligibility import entitlements_by_test, standings
 from assessments.attempts.rules.listing import on_offer, tests_seen_by
+from assessments.bookings.models import Booking
+from integrations.prepared import prepared
 
 from .cards import OwnCard, read_prices
 from .progress import Step
@@ -46,7 +48,7 @@ class Overview:
 
 def overview_of(user: "User") -> Overview:
     now, seen = timezone.now(), tests_seen_by(user)
-    touched = _touched(user)
+    touched = set(_touched(user.pk))
     untouched = _untouched(user, seen, touched, now)
     own = {*touched, *untouched[:MOST_UNTOUCHED]}
     others = seen.filter(on_offer(now)).exclude(pk__in=[*touched, *untouched])
@@ -63,11 +65,15 @@ def overview_of(user: "User") -> Overview:
     return overview
 
 
-def _touched(user: "User") -> set[int]:
+@prepared
+def _touched(user_id: int) -> QuerySet[Attempt, int]:
     """The tests that they have begun, booked, or asked to be reminded of."""
-    attempts = user.attempts.exclude(state=State.CANCELLED).order_by()
-    others = [rows.order_by().values_list("offering") for rows in (user.bookings.open(), user.reminders)]
-    return set(attempts.values_list("offering", flat=True).union(*others))
+    attempts = Attempt.objects.filter(user=user_id).exclude(state=State.CANCELLED).order_by()
+    others = [
+        rows.filter(user=user_id).order_by().values_list("offering")
+        for rows in (Booking.objects.open(), Reminder.objects.all())
+    ]
+    return attempts.values_list("offering", flat=True).union(*others)
 
 
 def _untouched(user: "User", seen: "Offerings", touched: set[int], now: datetime) -> list[int]:

@@ -54,8 +54,8 @@ def test_the_live_board_reads_no_more_attempts_than_it_shows(world):
     with reading(Attempt) as read:
         assert "Sitting: 233" in reviewer.read(BOARD)
 
-    assert len(read) == 200
-    assert reviewer.read(f"{BOARD}?page=2").count("@example.org Valuation") == 33
+    assert len(read) == 100
+    assert reviewer.read(f"{BOARD}?page=3").count("@example.org Valuation") == 33
     assert "Sitting: 3 s0230@" in reviewer.read(f"{BOARD}?run={second.pk}")
 
 

@@ -100,6 +100,11 @@ def _entitlements(user_id: int, *, offering_id: int) -> QuerySet[Entitlement]:
     return Entitlement.objects.filter(covering(Offering(pk=offering_id)), user=user_id)
 
 
+@prepared
+def all_entitlements(user_id: int) -> QuerySet[Entitlement]:
+    return Entitlement.objects.filter(user=user_id)
+
+
 def missed_dates(attempt: Attempt) -> Iterable[Booking]:
     return Booking.objects.filter(user=attempt.user_id, offering=attempt.offering_id, costs_attempt=True)
 

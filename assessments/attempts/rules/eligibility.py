@@ -21,7 +21,7 @@ from integrations.prepared import prepared
 from integrations.vendors import has_examunit
 
 from ..models import Attempt, Result, State
-from .allowance import Allowance, allowance, entitlements_to
+from .allowance import Allowance, all_entitlements, allowance, entitlements_to
 from .bars import Bar
 from .obstacles import advice_on
 from .resuming import awaits_vendors, has_lost_session, has_sessions_left, is_dismissed
@@ -264,12 +264,13 @@ def is_safely_stored(attempt: Attempt) -> bool:
 
 def entitlements_by_test(user: "User", among: Collection[int] | None = None) -> dict[int, list[Entitlement]]:
     """`entitlements_to` each test, by its id."""
-    owned = list(user.entitlements.all())
+    owned = all_entitlements(user.pk)
     covered: dict[int | None, list[Any]] = defaultdict(list)
-    links = Plan.offerings.through.objects.filter(plan__in=[e.plan_id for e in owned if e.plan_id])
-    links = links if among is None else links.filter(offering__in=among)
-    for plan_id, offering_id in links.values_list("plan_id", "offering_id"):
-        covered[plan_id].append(offering_id)
+    if plans := [e.plan_id for e in owned if e.plan_id]:
+        links = Plan.offerings.through.objects.filter(plan__in=plans)
+        links = links if among is None else links.filter(offering__in=among)
+        for plan_id, offering_id in links.values_list("plan_id", "offering_id"):
+            covered[plan_id].append(offering_id)
     found = defaultdict(list)
     for entitlement in owned:
         today = covered[entitlement.plan_id] or [entitlement.offering_id]
@@ -278,19 +279,29 @@ def entitlements_by_test(user: "User", among: Collection[int] | None = None) -> 
     return found
 
 
+@prepared
+def _all_attempts(user_id: int) -> QuerySet[Attempt]:
+    kept = Attempt.objects.filter(user=user_id).exclude(state=State.CANCELLED)
+    return kept.select_related("seat", "result", "session__exam")
+
+
+@prepared
+def _all_bookings(user_id: int) -> QuerySet[Booking]:
+    return Booking.objects.filter(user=user_id).loaded()
+
+
 def standings(user: "User", among: Collection[int] | None = None) -> list[Standing]:
     """For each test that is offered, or that this person has an attempt at, in a fixed number of queries."""
     attempts = defaultdict(list)
-    for attempt in user.attempts.exclude(state=State.CANCELLED).select_related(
-        "seat", "result", "session__exam"
-    ):
+    for attempt in _all_attempts(user.pk):
+        attempt.user = user
         attempts[attempt.offering_id].append(attempt)
     entitlements = entitlements_by_test(user, among)
 
     offerings = Offering.objects.filter(Q(is_published=True) | Q(pk__in=list(attempts)))
     offerings = offerings if among is None else offerings.filter(pk__in=among)
     bookings = defaultdict(list)
-    for booking in user.bookings.loaded():
+    for booking in _all_bookings(user.pk):
         bookings[booking.offering_id].append(booking)
     is_verified, now = user.is_verified, timezone.now()
     found = []

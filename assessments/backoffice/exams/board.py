@@ -1,9 +1,11 @@
 """The live board for exam day. The database sorts and counts, so only the attempts on show are read."""
 
+from collections import defaultdict
 from collections.abc import Iterable
 from datetime import datetime, timedelta
 
-from django.db.models import Case, Count, Exists, OuterRef, Q, QuerySet, Value, When
+from django.db.models import Case, Count, Exists, OuterRef, Q, QuerySet, Value, When, Window
+from django.db.models.functions import RowNumber
 from django.utils import timezone
 
 from assessments.attempts.models import OVER, Attempt, State
@@ -14,7 +16,7 @@ from assessments.proctoring.stages import Stage
 
 RECENT = timedelta(hours=12)
 PATIENCE = timedelta(minutes=5)
-PER_PAGE = 200
+PER_PAGE = 100
 COLUMNS = CHECKING_IN, WAITING, SITTING, DISCONNECTED, DONE = [
     "Checking in",
     "Waiting too long",
@@ -38,19 +40,17 @@ def board(run: Run | None = None, page: int = 1) -> dict[str, Column]:
     if run:
         attempts = attempts.filter(session__exam__run=run)
     totals = dict(attempts.order_by().values_list("column").annotate(Count("pk")))
-    in_line = attempts.order_by("session__stage_since", "session").values_list("pk", flat=True)
-    ids = {
-        name: list(in_line.filter(column=name)[first : first + PER_PAGE])
-        for name, total in totals.items()
-        if total > first
-    }
+    place = Window(RowNumber(), partition_by="column", order_by=["session__stage_since", "session"])
+    in_line = attempts.annotate(place=place).filter(place__gt=first, place__lte=first + PER_PAGE)
+    ids = defaultdict(list)
+    for name, pk in in_line.order_by("place").values_list("column", "pk"):
+        ids[name].append(pk)
     related = Attempt.objects.select_related("user", "session")
     shown = related.prefetch_related("offering", "session__exam__run__schedule").in_bulk(
         [pk for column in ids.values() for pk in column]
     )
     return {
-        name: Column((shown[pk] for pk in ids.get(name, []) if pk in shown), totals.get(name, 0))
-        for name in COLUMNS
+        name: Column((shown[pk] for pk in ids[name] if pk in shown), totals.get(name, 0)) for name in COLUMNS
     }
 
 
