@@ -10,10 +10,9 @@ GROUPS = {
         for model in ("entitlement", "plan", "refund", "voucherbatch", "rosterimport", "apitoken")
         for action in ("view", "add", "change")
     ],
-    "Support": [
-        *("view_user", "view_entitlement", "view_repair"),
-        *("repair_access", "repair_accounts", "merge_accounts"),
-    ],
+    "Support": ["view_user", "view_entitlement", "view_repair", "repair_access", "repair_accounts"],
+    # Support sees no marks, and these two can hand a student's results to any mailbox.
+    "Account recovery": ["view_user", "view_repair", "change_addresses", "merge_accounts"],
 }
 GROUPS["Entitlement managers"] += ["repair_access", "view_cohort", "view_act"]
 

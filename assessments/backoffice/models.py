@@ -117,8 +117,9 @@ class Repair(models.Model):
         default_permissions = ["view"]
         permissions = [
             ("repair_access", "Can move, extend and mail one person's access"),
-            ("repair_accounts", "Can repair students' accounts, and change their addresses"),
-            ("merge_accounts", "Can merge students' accounts"),
+            ("repair_accounts", "Can make small repairs to students' accounts"),
+            ("change_addresses", "Can change students' addresses, and so take their accounts over"),
+            ("merge_accounts", "Can merge students' accounts, and so take their results over"),
         ]
 
     def __str__(self) -> str:

@@ -122,6 +122,9 @@ MODELS = {
 NARROWER = {
     "admin/entitlements/entitlement/add/": {MANAGER, ADMIN},
     "admin/entitlements/entitlement/<pk>/person/": {SUPPORT, ADMIN},
+    "admin/accounts/user/<pk>/new-address/": {ADMIN},
+    "admin/accounts/user/<pk>/new-address/withdraw/": {ADMIN},
+    "admin/accounts/user/<pk>/merge/": {ADMIN},
 }
 VERSION = "^([^/]+)/history/([^/]+)/$"
 APP_INDEX = re.compile(r"admin/\^\(\?P<app_label>([\w|]+)\)/\$")

@@ -36,17 +36,17 @@ def test_whatever_points_at_a_person_has_a_fate_in_a_merge():
     assert belongings.FATES.keys() <= fates.keys()
 
 
-def test_access_orders_results_and_certificates_move_after_a_preview(world, support, old, asha):
+def test_access_orders_results_and_certificates_move_after_a_preview(world, recovery, old, asha):
     test = world.offer(paid=True, pass_mark=50, gives_certificate=True)
     order = buying.transfer(old, test, world.admin())
     attempt, unbegun = world.sit(old, test, 8.25), world.start(old, world.offer("later"))
     public = Certificate.objects.get().get_absolute_url()
 
-    preview = text_of(support.post(page_of(old, "merge"), {"into": asha.email}))
+    preview = text_of(recovery.post(page_of(old, "merge"), {"into": asha.email}))
     assert all(text in preview for text in (order.reference, "Released.", "Asha Rao 2030-06-12 Valid"))
     assert fresh(attempt).user == old.user
 
-    page = merge(support, old, asha)
+    page = merge(recovery, old, asha)
     world.work()
 
     assert f"Accounts merged. From {OLD} (Asha Rao). Moved: attempts {attempt.pk}, {unbegun.pk};" in page
@@ -64,12 +64,12 @@ def test_access_orders_results_and_certificates_move_after_a_preview(world, supp
     assert old.is_sent_to_sign_in("/attempts/")
 
 
-def test_regrades_retakes_the_shop_and_an_erasure_follow_to_the_kept_account(world, support, old, asha):
+def test_regrades_retakes_the_shop_and_an_erasure_follow_to_the_kept_account(world, recovery, old, asha):
     test = world.offer(attempts_allowed=3)
     paid = world.offer("paid", paid=True)
     access = world.grant(old, paid, reference="order-1")
     own, moved = world.sit(asha, test, 4), world.sit(old, test, 5)
-    merge(support, old, asha)
+    merge(recovery, old, asha)
 
     world.mettl.grade(*seat_of(moved), 6)
     assert world.settled(moved).result.marks == 6
@@ -86,13 +86,13 @@ def test_regrades_retakes_the_shop_and_an_erasure_follow_to_the_kept_account(wor
     assert places_of(OLD, asha.email) == {}
 
 
-def test_a_booked_place_moves_and_of_two_the_kept_accounts_stands(world, support, old, asha):
+def test_a_booked_place_moves_and_of_two_the_kept_accounts_stands(world, recovery, old, asha):
     _, first, second = dated(world, 1, 1)
     _, only = dated(world, 1, slug="other")
     for person, run in [(old, first), (asha, second), (old, only)]:
         book(person, run)
 
-    page = merge(support, old, asha)
+    page = merge(recovery, old, asha)
 
     assert {booking.run for booking in asha.user.bookings.expected()} == {second, only}
     assert not first.bookings.holding().exists()
@@ -112,7 +112,7 @@ def test_a_booked_place_moves_and_of_two_the_kept_accounts_stands(world, support
         ("unknown", "does not know how to move their former"),
     ],
 )
-def test_a_merge_that_is_not_safe_is_refused(world, support, old, asha, monkeypatch, trouble, words):
+def test_a_merge_that_is_not_safe_is_refused(world, recovery, old, asha, monkeypatch, trouble, words):
     if trouble == "sitting":
         world.begin(old, world.offer())
     elif "staff" in trouble:
@@ -125,14 +125,14 @@ def test_a_merge_that_is_not_safe_is_refused(world, support, old, asha, monkeypa
         old.user.former_addresses.create(email="older@example.org")
         monkeypatch.delitem(belongings.FATES, "accounts.FormerAddress.user")
 
-    assert words in merge(support, old, {"into own": support, "same": old}.get(trouble, asha))
+    assert words in merge(recovery, old, {"into own": recovery, "same": old}.get(trouble, asha))
     assert User.objects.filter(email=OLD).exists()
 
 
-def test_what_arrives_after_the_preview_is_not_moved_unseen(world, support, old, asha):
+def test_what_arrives_after_the_preview_is_not_moved_unseen(world, recovery, old, asha):
     test = world.offer(paid=True)
 
-    page = merge(support, old, asha, meanwhile=lambda: world.grant(old, test, reference="late-order"))
+    page = merge(recovery, old, asha, meanwhile=lambda: world.grant(old, test, reference="late-order"))
 
     assert "Nothing was done" in page
     assert "late-order" in page

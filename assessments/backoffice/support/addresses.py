@@ -23,7 +23,7 @@ from .repairs import record
 if TYPE_CHECKING:
     from portal.accounts.models import User
 
-MAY_REPAIR = "backoffice.repair_accounts"
+MAY_CHANGE = "backoffice.change_addresses"
 _SALT = "address change"
 
 
@@ -82,7 +82,7 @@ def confirm(token: str) -> AddressChange | None:
 def _check(change: AddressChange) -> None:
     """Asked again when the link is used, since either party's rights may have changed by then."""
     person, by, users = change.user, change.by, get_user_model().objects
-    if not (by.is_staff and by.has_perm(MAY_REPAIR)):
+    if not (by.is_staff and by.has_perm(MAY_CHANGE)):
         raise Refusal("You may not change addresses.")
     limits.check(person, by)
     limits.refuse_if_leaving(person)

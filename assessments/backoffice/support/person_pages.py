@@ -12,11 +12,11 @@ from ..admin import shown
 from ..admin.base import PortalAdmin, StaffRequest
 from ..admin.pages import only_if, page
 from . import addresses, finding, forms, limits, merging, records, repairs
-from .addresses import MAY_REPAIR
 
 if TYPE_CHECKING:
     from portal.accounts.models import User
 
+MAY_REPAIR = "backoffice.repair_accounts"
 LONGEST_SEARCH = 254
 
 
@@ -70,7 +70,7 @@ class PersonPages(PortalAdmin["User"]):
         repairs.ask_vendors_again(person, request.user)
         return self.done(request, "Their results are being fetched, and registrations tried again.", person)
 
-    @page("<int:pk>/new-address/", "Change the address", needs=MAY_REPAIR)
+    @page("<int:pk>/new-address/", "Change the address", needs=addresses.MAY_CHANGE)
     def new_address(self, request: StaffRequest, person: "User") -> HttpResponse:
         form = forms.AddressForm(request.POST or None)
         if form.carry_out(partial(addresses.propose, person, by=request.user)):
@@ -82,7 +82,7 @@ class PersonPages(PortalAdmin["User"]):
         title = f"Change the address: {person}"
         return self.render(request, "form", title, form=form, intro=intro, submit="Send the link")
 
-    @page("<int:pk>/new-address/withdraw/", needs=MAY_REPAIR, post=True)
+    @page("<int:pk>/new-address/withdraw/", needs=addresses.MAY_CHANGE, post=True)
     def withdraw_address(self, request: StaffRequest, person: "User") -> HttpResponse:
         addresses.withdraw(person, request.user)
         return self.done(request, "The link no longer works.", person)

@@ -12,6 +12,7 @@ from .shop import new_order, send, sold, some_terms
 @opening()
 def there_is_support(play):
     play.support = play.world.staff("Support")
+    play.recovery = play.world.staff("Account recovery")
 
 
 def move(play, order, student):
@@ -49,7 +50,7 @@ def moves_an_unused_order_to_another_student(play):
 def changes_the_address_of_a_lost_mailbox(play):
     student = play.pick(play.ledger.present)
     address = fresh_address(play, student)
-    Client().post(propose(play.world, play.support, student.browser, address))
+    Client().post(propose(play.world, play.recovery, student.browser, address))
     student.browser.user.refresh_from_db()
     student.browser.email = address
     student.addresses.append(address)
@@ -61,6 +62,6 @@ def merges_an_account_into_its_owners_second(play):
     busy = [sitting.student for sitting in ledger.running] + [student for student, _ in ledger.opened]
     student = play.pick(student for student in ledger.present if student not in busy)
     second = play.world.student(fresh_address(play, student), student.first_name, student.last_name)
-    assert "The accounts are merged" in (page := merge(play.support, student.browser, second)), page
+    assert "The accounts are merged" in (page := merge(play.recovery, student.browser, second)), page
     student.browser = second
     student.addresses.append(second.email)
