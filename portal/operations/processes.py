@@ -85,7 +85,7 @@ def is_free(host: str, port: int) -> bool:
 
 
 class Supervisor:
-    """Entering it claims the port and the data folder. `run` then blocks until SIGINT or SIGTERM."""
+    """Entering it checks the port and claims the data folder. `run` then blocks until SIGINT or SIGTERM."""
 
     def __init__(self, host: str, port: int) -> None:
         self.host, self.port = host, port
@@ -94,11 +94,7 @@ class Supervisor:
         self._cleanup = ExitStack()
 
     def __enter__(self) -> Self:
-        # What a crashed run left behind takes a moment to go.
-        if not 0 < self.port < 2**16 or not within(3, lambda: is_free(self.host, self.port)):
-            raise CommandError(
-                f"Port {self.port} is already in use, or not allowed. Choose another with --port or PORT=."
-            )
+        self._need_port()
         self._lock = self._cleanup.enter_context((settings.DATA_DIR / "serve.lock").open("w"))
         if not settings.REDIS_URL and not within(4, lambda: _try_lock(self._lock)):
             raise CommandError(f"The portal is already running on {settings.DATA_DIR}.")
@@ -109,7 +105,15 @@ class Supervisor:
     def __exit__(self, *error: object) -> None:
         self._cleanup.close()
 
+    def _need_port(self) -> None:
+        # What a crashed run left behind takes a moment to go.
+        if not 0 < self.port < 2**16 or not within(3, lambda: is_free(self.host, self.port)):
+            raise CommandError(
+                f"Port {self.port} is already in use, or not allowed. Choose another with --port or PORT=."
+            )
+
     def run(self, when_up: Callable[[], None]) -> None:
+        self._need_port()  # Migrating takes a while, and granian would share the port with another portal.
         wanted = {} if settings.REDIS_URL else {"broker": broker_command()}
         wanted |= commands(self.host, self.port)
         watchdog = subprocess.Popen(["sh", "-c", WATCHDOG], stdin=subprocess.PIPE, process_group=0)
