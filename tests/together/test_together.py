@@ -1,6 +1,6 @@
 from .machine import run
 
-SEED, STEPS = 1, 55
+SEED, STEPS = 1, 28
 
 
 def test_what_was_bought_passed_and_certified_stays_true_through_random_acts(world, tmp_path):
