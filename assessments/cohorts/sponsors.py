@@ -1,5 +1,6 @@
 """Sponsors. One is no member of staff and has no permission: a sponsorship is all that lets them in."""
 
+from datetime import datetime
 from typing import TYPE_CHECKING
 
 from django.contrib.auth import get_user_model
@@ -11,7 +12,9 @@ from assessments.attempts.rules.allowance import covering
 from assessments.catalog.models import Offering
 from assessments.catalog.refusals import Refusal
 from assessments.entitlements.buyers import holder_of
+from assessments.entitlements.models import Entitlement
 from integrations.outbox import mail
+from integrations.prepared import prepared
 
 from . import acts
 from .listing import Listing
@@ -73,6 +76,18 @@ def watching(user: "User", test: Offering | None = None) -> QuerySet[Sponsorship
         .filter(cohort__name__in=entitlements.values("cohort"))
         .select_related("cohort")
     )
+
+
+def may_concern(user: "User") -> bool:
+    """A quick look. If it finds nothing, neither would `held_by` or `watching`."""
+    return bool(_any_near(user.pk, user.email, timezone.now()))
+
+
+@prepared
+def _any_near(user_id: int, email: str, now: datetime) -> QuerySet[Sponsorship, tuple[int]]:
+    cohorts = Entitlement.objects.filter(user=user_id).values("cohort")
+    is_near = Q(user=user_id) | Q(email=email) | Q(cohort__name__in=cohorts)
+    return Sponsorship.objects.filter(is_near, ends_at__gt=now).values_list("pk")[:1]
 
 
 def sponsoring(cohort: str) -> QuerySet[Sponsorship]:

@@ -18,6 +18,7 @@ from assessments.bookings import calendars
 from assessments.catalog.models import Offering
 from assessments.catalog.refusals import Refusal
 from assessments.entitlements import vouchers
+from assessments.entitlements.models import Plan
 from assessments.notices.reminders import calendar_of
 from assessments.proctoring.rules import Rules
 
@@ -60,7 +61,13 @@ def _facts(request: StudentRequest, card: Card) -> dict[str, Any]:
     offering, now = card.offering, timezone.now()
     schedule = next(iter(card.runs), offering.first_run).schedule
     spans = schedule.window.upcoming(now, SHOWN_DAYS + 1) if schedule.window and card.runs else []
-    plans = listing.plans_seen_by(request.user).filter(offerings=offering).select_related("price")
+    plans: list[Plan] = []
+    if offering.is_paid and not card.is_theirs:
+        plans += (
+            listing.plans_seen_by(request.user)
+            .filter(offerings=offering)
+            .select_related("price")[:SHOWN_PLANS]
+        )
     return {
         "card": card,
         "offering": offering,
@@ -70,7 +77,7 @@ def _facts(request: StudentRequest, card: Card) -> dict[str, Any]:
         "spans": spans[:SHOWN_DAYS],
         "has_more_spans": len(spans) > SHOWN_DAYS,
         "is_early": bool(spans) and now < spans[0].opens,
-        "plans": plans[:SHOWN_PLANS] if offering.is_paid and not card.is_theirs else [],
+        "plans": plans,
     }
 
 

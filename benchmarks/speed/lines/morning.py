@@ -56,7 +56,8 @@ def measure(stage: Stage) -> Iterator[Figure]:
         end = time.monotonic() + QUIET_SECONDS
         quiet = asyncio.run(_webhooks(site.port, lambda: time.monotonic() < end))
         baseline = _rush(their_port, theirs[WARM_UP:], exam)
-        rush = _rush(site.port, ours[WARM_UP:], exam, waits := [])
+        waits: list[float] = []
+        rush = _rush(site.port, ours[WARM_UP:], exam, waits)
         lost = len(quiet) + len(waits) - Event.objects.count()
         _download_certificates(site.port)
     if baseline.errors:

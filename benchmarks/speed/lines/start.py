@@ -36,7 +36,8 @@ def measure(stage: Stage) -> Iterator[Figure]:
         ours = [process.pid for name, process in site.processes.items() if not name.startswith("baseline")]
         ours += [stage.postgres.pid, stage.broker.pid]
         theirs = [site.processes["baseline web"].pid, stage.postgres.pid]
-        starts, bare = [], []
+        starts: list[float] = []
+        bare: list[float] = []
         for offering in offerings:
             cookies = sessions if starts else sessions[: size // 4]  # The first round only warms up.
             starts.append(_cost(ours, site.port, cookies, partial(hall.get_link, slug=offering.slug)))
