@@ -123,6 +123,8 @@ class ResultSearch(Search):
 
 
 class Position(Schema):
+    model_config = ConfigDict(extra="forbid")  # With `?cursor=`, a poller would read the first page for ever.
+
     after: Text = Field("", description="The cursor of the last change that you have.")
     limit: int = Field(100, ge=1, le=settings.NINJA_PAGINATION_MAX_LIMIT)
 

@@ -163,6 +163,9 @@ def test_a_cursor_that_is_not_ours_is_refused(world, follower, reader):
         refused = reader.get("/api/changes", {"after": cursor})
         assert (refused.status_code, refused.json()["detail"]) == (400, feed.UNKNOWN_CURSOR)
 
+    misnamed = reader.get("/api/changes", {"cursor": follower.cursor})
+    assert (misnamed.status_code, misnamed.json()["detail"][0]["loc"]) == (422, ["query", "cursor"])
+
 
 def test_results_are_filtered_by_the_whole_name_of_a_cohort_and_by_day(world, reader):
     offering, today = world.offer(), timezone.localdate()
