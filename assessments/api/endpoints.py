@@ -123,8 +123,6 @@ class ResultSearch(Search):
 
 
 class Position(Schema):
-    model_config = ConfigDict(extra="forbid")  # With `?cursor=`, a poller would read the first page for ever.
-
     after: Text = Field("", description="The cursor of the last change that you have.")
     limit: int = Field(100, ge=1, le=settings.NINJA_PAGINATION_MAX_LIMIT)
 
@@ -186,6 +184,10 @@ def results(request: Any, search: Query[ResultSearch]) -> QuerySet[Attempt]:
 @api.get("/changes", response={200: ChangesOut, **FAILURES})
 def changes(request: Any, position: Query[Position]) -> dict[str, Any]:
     """Every change after the cursor, oldest first. A token that may not read results gets entitlements."""
+    if (
+        unknown := request.GET.keys() - Position.model_fields
+    ):  # With `?cursor=`, a poller would never advance.
+        raise Refusal(f"This call takes only after and limit, not {min(unknown)}.")
     found = feed.after(position.after)
     if not request.auth.reads_results:
         found = found.filter(kind=Kind.ENTITLEMENT)

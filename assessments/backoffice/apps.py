@@ -6,15 +6,17 @@ from django.db.models.signals import post_migrate
 GROUPS = {
     "Reviewers": ["review_attempt", "view_review"],
     "Entitlement managers": [
-        f"{action}_{model}"
-        for model in ("entitlement", "plan", "refund", "voucherbatch", "rosterimport", "apitoken")
-        for action in ("view", "add", "change")
+        *(
+            f"{action}_{model}"
+            for model in ("entitlement", "plan", "refund", "voucherbatch", "rosterimport", "apitoken")
+            for action in ("view", "add", "change")
+        ),
+        *("repair_access", "view_cohort", "view_act"),
     ],
     "Support": ["view_user", "view_entitlement", "view_repair", "repair_access", "repair_accounts"],
     # Support sees no marks, and these two can hand a student's results to any mailbox.
     "Account recovery": ["view_user", "view_repair", "change_addresses", "merge_accounts"],
 }
-GROUPS["Entitlement managers"] += ["repair_access", "view_cohort", "view_act"]
 
 
 class BackofficeConfig(AppConfig):

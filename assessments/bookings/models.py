@@ -41,6 +41,10 @@ class Ending(models.TextChoices):
     TOO_LATE = "too_late", _("No place became free in time.")
 
 
+#: The student did all that they could.
+UNDESERVED = (Ending.CALLED_OFF, Ending.TOO_LATE)
+
+
 class Bookings(models.QuerySet["Booking"]):
     def open(self) -> Self:
         return self.filter(state__in=OPEN)

@@ -6,6 +6,10 @@ from datetime import timedelta
 from django.db.models import QuerySet
 from django.utils import timezone
 
+from assessments.attempts.rules.dates import has_date_in_reach
+from assessments.attempts.rules.eligibility import Standing
+from assessments.bookings.models import UNDESERVED
+from assessments.catalog.models import Offering
 from integrations.payments import Dispute, Money
 
 from .models import Order, Payment, Repayment, State
@@ -26,8 +30,25 @@ def concerns_of(order: Order) -> Iterator[str]:
         yield from _about(payment)
     if kept and (twin := paid_meanwhile(order).filter(paid_at__lte=order.paid_at).first()):
         yield f"They paid for the same with {twin}, after placing this order."
+    for test in _without_a_date(order):
+        yield f"Their date for {test} fell through, and they can book no other."
     if order.state == State.PENDING and timezone.now() - order.changed_at > LONG_PENDING:
         yield f"Its payment has been on its way for more than {LONG_PENDING.days} days."
+
+
+def _without_a_date(order: Order) -> Iterator[Offering]:
+    """Its tests that the buyer has yet to sit, and whose last date was cancelled or never had a place."""
+    user, access = order.user, order.entitlement
+    if order.state != State.PAID or user is None or access is None or access.revoked_at:
+        return
+    bookings = user.bookings.filter(offering__in=list(order.included), created_at__gte=order.paid_at)
+    last = {booking.offering_id: booking for booking in bookings.order_by("pk")}
+    for booking in last.values():
+        if booking.ending in UNDESERVED:
+            where = Standing(user, booking.offering)
+            has_sat = any(a.has_begun and a.entitlement_id == access.pk for a in where.attempts)
+            if not has_sat and not has_date_in_reach(where):
+                yield booking.offering
 
 
 def _about(payment: Payment) -> Iterator[str]:

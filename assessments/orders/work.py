@@ -9,3 +9,4 @@ LINK = Work("orders.link", Lane.PAYMENTS, max_wait=timedelta(seconds=15))  # ord
 CHECK = Work("orders.check", Lane.PAYMENTS)  # order
 TRACE = Work("orders.trace", Lane.PAYMENTS)  # a provider's id of a payment
 REFUND = Work("orders.refund", Lane.PAYMENTS)  # repayment
+FIND_STRANDED = Work("orders.find_stranded", Lane.BULK, every=timedelta(days=1))

@@ -17,7 +17,8 @@ from assessments.attempts.rules.eligibility import Standing, standings
 from assessments.catalog.models import Offering, Run
 from integrations.mettl.windows import Span
 
-from .progress import Progress, Step, next_step
+from .dates import OwnDate
+from .progress import Progress, Step, lack_of_date, next_step
 
 if TYPE_CHECKING:
     from portal.accounts.models import User
@@ -34,8 +35,7 @@ class Card:
     def runs(self) -> list[Run]:
         """Their own date, or else the public ones, soonest first. None has closed."""
         now, own = timezone.now(), own_run(self.standing) if self.standing else None
-        runs = [own] if own else [run for run in self.offering.public_runs if run.is_offered]
-        coming = (run for run in runs if not run.has_closed(now))
+        coming = (run for run in ([own] if own else self.offering.public_runs) if run.is_open(now))
         return sorted(coming, key=lambda run: run.span.opens if run.span else now)
 
     @cached_property
@@ -64,8 +64,17 @@ class OwnCard(Card):
         return next_step(self.standing)
 
     @cached_property
+    def no_date(self) -> Progress | None:
+        return lack_of_date(self.standing)
+
+    @cached_property
+    def date_warning(self) -> str:
+        return OwnDate(booking, self.standing).warning if (booking := self.standing.booking) else ""
+
+    @cached_property
     def deadline(self) -> datetime | None:
-        return deadline_of(self.standing)
+        """None for someone who could not meet it."""
+        return None if self.no_date or self.date_warning else deadline_of(self.standing)
 
     @property
     def shown_deadline(self) -> datetime | None:
@@ -94,7 +103,7 @@ class OwnCard(Card):
     @property
     def may_try_again(self) -> bool:
         where = self.standing
-        is_free_to = where.refusal is None or where.refusal.code == Bar.BOOKING
+        is_free_to = where.refusal is None or (where.refusal.code == Bar.BOOKING and not self.no_date)
         return bool(where.finished) and not where.live and is_free_to
 
     @property

@@ -9,6 +9,7 @@ from assessments.attempts.acts.renewing import OUTDATED
 from assessments.attempts.models import NO_SESSION, Attempt, State
 from assessments.attempts.rules import details
 from assessments.attempts.rules.bars import Bar
+from assessments.attempts.rules.dates import has_date_in_reach
 from assessments.attempts.rules.eligibility import Standing, can_start_afresh
 from assessments.attempts.rules.obstacles import advice_on
 from assessments.attempts.rules.resuming import seems_submitted
@@ -19,6 +20,7 @@ class Step(StrEnum):
     """Where a student stands, when no one `Bar` says it."""
 
     START = auto()
+    NO_DATE = auto()  # They need one, and can book none.
     PREPARING = auto()
     BLOCKED = auto()
     LAUNCH = auto()
@@ -127,6 +129,13 @@ def _obstacle(attempt: Attempt) -> str:
     }.get(attempt.problem_code, _("The test provider refused your registration. Our staff can see this."))
 
 
+def lack_of_date(standing: Standing) -> Progress | None:
+    if standing.refusal and standing.refusal.code == Bar.BOOKING and not has_date_in_reach(standing):
+        text = _("No date is left that you can book. Ask our staff for help.")
+        return Progress(Step.NO_DATE, _("Not available"), text)
+    return None
+
+
 def next_step(standing: Standing) -> Progress:
     """The one thing that the list of tests says about this one."""
     if standing.live:
@@ -140,6 +149,8 @@ def next_step(standing: Standing) -> Progress:
         )
     if (refusal := standing.refusal) is None:
         return Progress(Step.START, _("Ready to start"))
+    if no_date := lack_of_date(standing):
+        return no_date
     headings = {
         Bar.OPENS: _("Not open yet"),
         Bar.BOOKING: _("Choose a date"),

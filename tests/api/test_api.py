@@ -107,4 +107,4 @@ def test_a_managers_token_reads_no_marks(world, offering):
 def test_the_api_describes_itself(client, db):
     paths = client.get("/api/openapi.json").json()["paths"]
 
-    assert set(paths) == {"/api/entitlements", "/api/entitlements/revoke", "/api/results"}
+    assert set(paths) == {"/api/entitlements", "/api/entitlements/revoke", "/api/results", "/api/changes"}

@@ -1,5 +1,7 @@
 import json
 
+from assessments.api import facts
+from assessments.api.models import Change
 from assessments.backoffice.models import Erasure
 from portal.accounts.models import User
 from tests.traces import places_of
@@ -53,12 +55,16 @@ def test_an_erasure_covers_everything_and_touches_nobody_else(world):
     his = world.sit(ben, offering)
     zelda.change_address(world, "zelda.new@example.org")
     traces = ["zelda", "quill", f'candidateId": {hers[0].session.candidate_id},']
-    traces += [str(attempt.uuid)[-12:] for attempt in hers]
-    assert [*places_of(*traces).keys() ^ traces] == []
+    ids = [str(attempt.uuid)[-12:] for attempt in hers]
+    assert [*places_of(*traces, *ids).keys() ^ [*traces, *ids]] == []
 
     ask_and_confirm(world, zelda)
 
     assert places_of(*traces) == {}
+    # Other programs keep copies under these ids, and the list of changes tells them to erase those.
+    assert places_of(*ids) == {bare: {"api_change"} for bare in ids}
+    told = facts.describe(list(Change.objects.filter(subject__in=[str(attempt.uuid) for attempt in hers])))
+    assert {frozenset(change["data"]) for change in told} == {frozenset({"id", "erased"})}
     at_mettl = world.mettl.schedules[key_of(offering)]
     assert [*at_mettl.candidates] == [*at_mettl.invited] == [ben.email]
     assert [*world.examunit.candidates] == [his.session.candidate_id]

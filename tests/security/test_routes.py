@@ -24,8 +24,10 @@ from tests.world import window
 
 STRANGER, OWNER, OTHER, SPONSOR = "stranger", "owner", "other student", "sponsor"
 REVIEWER, MANAGER, SUPPORT, ADMIN = "reviewer", "entitlement manager", "support", "admin"
-EVERYONE = {STRANGER, OWNER, OTHER, SPONSOR, REVIEWER, MANAGER, SUPPORT, ADMIN}
-SIGNED_IN, STAFF = EVERYONE - {STRANGER}, {REVIEWER, MANAGER, SUPPORT, ADMIN}
+RECOVERY = "account recovery"
+STAFF = {REVIEWER, MANAGER, SUPPORT, RECOVERY, ADMIN}
+SIGNED_IN = {OWNER, OTHER, SPONSOR, *STAFF}
+EVERYONE = {STRANGER, *SIGNED_IN}
 
 #: Who is let in. Each key is a route, or several that are separated by spaces.
 SITE = {
@@ -109,11 +111,11 @@ MODELS = {
     "outbox/job": (set(), ""),
     "outbox/tally": (set(), ""),
     "accounts/user": (
-        {SUPPORT},
+        {SUPPORT, RECOVERY},
         "find/ address/ <pk>/overview/ <pk>/name/ <pk>/password-link/ <pk>/ask-vendors/ <pk>/new-address/ "
         "<pk>/new-address/withdraw/ <pk>/merge/",
     ),
-    "backoffice/repair": ({SUPPORT}, ""),
+    "backoffice/repair": ({SUPPORT, RECOVERY}, ""),
     "auth/group": (set(), "add/ <pk>/delete/"),
     "mfa/authenticator": (set(), "<pk>/delete/"),
     "socialaccount/socialaccount": (set(), "<pk>/delete/"),
@@ -121,10 +123,13 @@ MODELS = {
 #: Pages that fewer may open than the rest of their model's.
 NARROWER = {
     "admin/entitlements/entitlement/add/": {MANAGER, ADMIN},
-    "admin/entitlements/entitlement/<pk>/person/": {SUPPORT, ADMIN},
-    "admin/accounts/user/<pk>/new-address/": {ADMIN},
-    "admin/accounts/user/<pk>/new-address/withdraw/": {ADMIN},
-    "admin/accounts/user/<pk>/merge/": {ADMIN},
+    "admin/entitlements/entitlement/<pk>/person/": {SUPPORT, RECOVERY, ADMIN},
+    "admin/accounts/user/<pk>/name/": {SUPPORT, ADMIN},
+    "admin/accounts/user/<pk>/password-link/": {SUPPORT, ADMIN},
+    "admin/accounts/user/<pk>/ask-vendors/": {SUPPORT, ADMIN},
+    "admin/accounts/user/<pk>/new-address/": {RECOVERY, ADMIN},
+    "admin/accounts/user/<pk>/new-address/withdraw/": {RECOVERY, ADMIN},
+    "admin/accounts/user/<pk>/merge/": {RECOVERY, ADMIN},
 }
 VERSION = "^([^/]+)/history/([^/]+)/$"
 APP_INDEX = re.compile(r"admin/\^\(\?P<app_label>([\w|]+)\)/\$")
@@ -175,6 +180,7 @@ def site(world, settings, tmp_path):
         REVIEWER: world.staff("Reviewers"),
         MANAGER: world.staff("Entitlement managers"),
         SUPPORT: world.staff("Support"),
+        RECOVERY: world.staff("Account recovery"),
         ADMIN: world.admin(),
     }
     spare = world.student("spare@example.org", "Spare").user
@@ -196,7 +202,7 @@ def site(world, settings, tmp_path):
     SocialAccount.objects.create(user=spare, provider="sso", uid="1")
     uploads.upload("roster.csv", b"email,test\n", by=people[ADMIN].user, date_order="", notify=False)
     queue("spare@example.org", "Owed", "A job.")
-    assert Group.objects.count() == 3
+    assert Group.objects.count() == len(STAFF - {ADMIN})
     signed_in = [person for role, person in people.items() if role != STRANGER]
     for person in signed_in:
         person.may_be_sent_to_sign_in = True  # That is how a route refuses.

@@ -30,7 +30,7 @@ def test_one_page_has_all_that_concerns_a_person_but_shows_support_no_marks_and_
     expected = [
         "What they see now Test Their page says",
         f"Valuation {order.reference} Active.",
-        f"Valuation {order.money} Paid",
+        f"Valuation {order.money} Payment received",
         "asha@example.org Released.",
         "Valuation Asha Rao 2030-06-12 Valid",
         f"{mails('result')[0].subject} Sent",

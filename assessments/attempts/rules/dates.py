@@ -99,6 +99,14 @@ def why_not_wait(where: Standing, run: Run) -> str:
     return ""
 
 
+def has_date_in_reach(where: Standing) -> bool:
+    """They have one, or could book or wait for one, now or once its booking opens."""
+    return bool(where.booking or where.is_in_line) or any(
+        not deadlines.has_passed(deadlines.to_book(run), where.now) and not why_not_assign(where, run)
+        for run in where.offering.public_runs
+    )
+
+
 def why_not_leave(where: Standing, booking: Booking) -> str:
     if booking.state != Status.BOOKED:
         return ""

@@ -291,7 +291,7 @@ def _all_bookings(user_id: int) -> QuerySet[Booking]:
 
 
 def standings(user: "User", among: Collection[int] | None = None) -> list[Standing]:
-    """For each test that is offered, or that this person has an attempt at, in a fixed number of queries."""
+    """For each test that is offered, or that this person holds or has tried, in a fixed number of queries."""
     attempts = defaultdict(list)
     for attempt in _all_attempts(user.pk):
         attempt.user = user
@@ -308,7 +308,8 @@ def standings(user: "User", among: Collection[int] | None = None) -> list[Standi
     for offering in offerings.with_runs():
         for attempt in attempts[offering.pk]:
             attempt.offering = offering
-        if offering.is_offered or attempts[offering.pk]:
+        is_held = any(entitlement.is_valid(now) for entitlement in entitlements[offering.pk])
+        if offering.is_offered or attempts[offering.pk] or is_held:
             facts = entitlements[offering.pk], attempts[offering.pk], is_verified, bookings[offering.pk]
             found.append(Standing(user, offering, now).knowing(*facts))
     return found
