@@ -34,7 +34,7 @@ def prepared(build: Callable[..., QuerySet[Any, Row]]) -> Callable[..., list[Row
     """
 
     @lru_cache(maxsize=512)
-    def write(slots: int, **constants: Any) -> tuple[QuerySet[Any, Row], Any, str, Any]:
+    def write(vendor: str, slots: int, **constants: Any) -> tuple[QuerySet[Any, Row], Any, str, Any]:
         template = build(*map(Slot, range(slots)), **constants)
         compiler = template.query.get_compiler(DEFAULT_DB_ALIAS)
         return template, compiler, *compiler.as_sql()
@@ -43,9 +43,10 @@ def prepared(build: Callable[..., QuerySet[Any, Row]]) -> Callable[..., list[Row
     def run(*values: Any, **constants: Any) -> list[Row]:
         if None in values:
             raise TypeError(f"{build.__name__} cannot compare with None.")
-        template, shared, sql, slots = write(len(values), **constants)
+        connection = connections[DEFAULT_DB_ALIAS]  # Each thread has its own.
+        template, shared, sql, slots = write(connection.vendor, len(values), **constants)
         compiler = copy(shared)
-        compiler.connection = connections[DEFAULT_DB_ALIAS]  # Each thread has its own.
+        compiler.connection = connection
         given = [compiler.compile(Value(value))[1][0] for value in values]
         parameters = tuple(given[slot.place] if isinstance(slot, Slot) else slot for slot in slots)
         compiler.as_sql = lambda: (sql, parameters)

@@ -113,6 +113,7 @@ def load_sample(sandbox: Sandbox) -> dict[str, tuple[str, str]]:
         grant(student.email, plan, reference="order-1001", cohort="Spring")
     grant(paid.email, tests["paid-valuation"], valid_until=timezone.now() + timedelta(days=5))
     grant(paid.email, tests["modelling"])
+    grant(paid.email, tests["markets"])
 
     for student, marks in [(paid, 7.5), (users["Free student"], 5), (flagged, 10)]:
         _enter(student, tests["accounting"])

@@ -51,8 +51,7 @@ def restore(source: Path) -> None:
         raise CommandError("The database is not empty. Restore into a new DATA_DIR, or a new database.")
     with tempfile.TemporaryDirectory(dir=settings.DATA_DIR) as scratch:
         try:
-            with tarfile.open(source) as archive:
-                archive.extractall(scratch, filter="data")
+            _unpack(source, Path(scratch))
         except (tarfile.TarError, EOFError):
             raise CommandError(f"{source} is damaged, or is not a backup.") from None
         dump = Path(scratch, POSTGRESQL)
@@ -72,6 +71,21 @@ def restore(source: Path) -> None:
                 databases.copy()
         else:
             _restore_dump(dump)
+
+
+def _unpack(source: Path, folder: Path) -> None:
+    """Plain files only, and none outside the folder. tarfile's own filter is missing before Python 3.11.4."""
+    folder = folder.resolve()
+    with tarfile.open(source) as archive:
+        for member in archive:
+            target = (folder / member.name).resolve()
+            if not target.is_relative_to(folder) or member.issym() or member.isdev():
+                raise CommandError(f"{source} holds {member.name!r}, which has no place in a backup.")
+            if content := archive.extractfile(member):
+                target.parent.mkdir(parents=True, exist_ok=True)
+                target.touch(member.mode & 0o644 | 0o600)
+                with target.open("wb") as file:
+                    shutil.copyfileobj(content, file)
 
 
 def _restore_dump(dump: Path) -> None:

@@ -10,6 +10,7 @@ def page(demo):
     """A student who has read the rules and has a session."""
     page = demo.sign_up()
     demo.manage("grant", page.email, "valuation-final")
+    page.reload()
     press(page, "Valuation Final Exam")
     sees(page, "What is recorded")
     press(page, "Start the test")

@@ -10,7 +10,9 @@ pytestmark = pytest.mark.browser
 def test_a_canvas_gradebook_is_imported_as_it_was_exported(demo):
     admin = demo.sign_in("admin@example.org")
     press(admin, "Admin", "Rosters", "Upload a roster")
-    admin.get_by_label("File", exact=True).set_input_files(FILES / "canvas_gradebook.csv")
+    gradebook = (FILES / "canvas_gradebook.csv").read_bytes().replace(b"@example.org", b"@canvas.example")
+    file = {"name": "gradebook.csv", "mimeType": "text/csv", "buffer": gradebook}
+    admin.get_by_label("File", exact=True).set_input_files(file)
     admin.get_by_label("Test or plan").select_option("paid-valuation")
     admin.get_by_label("Cohort").fill("Finance 101")
     press(admin, "Preview")
@@ -26,6 +28,6 @@ def test_a_canvas_gradebook_is_imported_as_it_was_exported(demo):
     sees(admin, "Imported")
     sees(admin, "cohort Finance 101, first name Inés, last name Muñoz, reference 900")
 
-    student = demo.sign_up("ines@example.org")
+    student = demo.sign_up("ines@canvas.example")
     press(student, "Paid Test for Financial Valuation")
     sees(student, "Start the test")
