@@ -68,11 +68,11 @@ def test_a_revocation_during_anothers_withdrawal_withdraws_its_invitation_too(wo
             cancelled.set()
             may_commit.wait(3)
 
-    def withdraw(offering, real=registration._withdraw):
+    def withdraw(*args, real=registration._withdraw):
         if not revoking:
             revoking.append(pool.submit(at_once, revoke_his))
             assert cancelled.wait(10)
-        real(offering)
+        return real(*args)
 
     def edit(*args, **kwargs):  # His revocation commits while Mettl is being told of hers.
         may_commit.set()
@@ -94,7 +94,7 @@ def test_a_revocation_that_meets_a_start_cancels_it(world):
     test, asha = world.offer(paid=True), world.student()
     entitlement = world.grant(asha, test)
 
-    with meanwhile(starting, "_create", lambda: granting.revoke(entitlement, "Refunded"), before=True):
+    with meanwhile(starting, "enrol", lambda: granting.revoke(entitlement, "Refunded"), before=True):
         asha.press_start(test)
     world.work()
 
