@@ -6,10 +6,13 @@ from django.db.models.signals import post_init
 from django.utils import timezone
 
 from assessments.attempts.models import Attempt, Seat, State
+from assessments.attempts.sync import registration
+from assessments.backoffice.exams import surveys
 from assessments.entitlements.models import Entitlement
 from assessments.proctoring.exams import exam_for
 from assessments.proctoring.models import Session
 from portal.accounts.models import User
+from tests.booking import people
 from tests.runs.steps import add_run
 
 BOARD = "/admin/backoffice/review/board/"
@@ -75,3 +78,16 @@ def test_the_worker_counts_a_large_tests_readiness_and_the_page_reads_only_whom_
     world.work()
     assert "0 of 311 are ready" in (page := admin.read(f"{url}?page=4"))
     assert "stranger@example.org No account" in page
+
+
+def test_the_count_follows_a_registration_of_several_rounds_to_its_end(world, monkeypatch):
+    monkeypatch.setattr(surveys, "SMALL", 3)
+    monkeypatch.setattr(registration, "ROUND", 2)
+    offering, admin = world.offer(paid=True), world.admin()
+    people(world, *"abcdefg", test=offering)
+    url = f"/admin/catalog/offering/{offering.pk}/exam-day/"
+
+    admin.post(url)
+    world.work()
+
+    assert "7 of 7 are ready Counted on" in admin.read(url)

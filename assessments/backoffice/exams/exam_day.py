@@ -1,10 +1,12 @@
 """Registering everyone who is entitled, ahead of the day. It spends no attempt."""
 
 from contextlib import suppress
+from datetime import datetime
 from typing import TYPE_CHECKING
 
 from django.contrib.auth import get_user_model
 from django.db import transaction
+from django.utils import timezone
 
 from assessments.attempts import work as attempts_work
 from assessments.attempts.acts.access import recheck_test
@@ -55,5 +57,9 @@ def register_everyone(job: Job) -> None:
 
 
 @work.SURVEY.handler
-def count_again(job: Job) -> None:
-    surveys.take(Offering.objects.get(pk=job.key))
+def count_again(job: Job) -> datetime | None:
+    """It follows a registration to its end, for as long as each count finds more who are ready."""
+    offering = Offering.objects.get(pk=job.key)
+    before, after = surveys.last(offering) or surveys.Survey(), surveys.take(offering)
+    is_growing = after.is_large and after.whole.under_way and after.whole.ready > before.whole.ready
+    return timezone.now() if is_growing else None

@@ -65,9 +65,13 @@ class Survey:
         return self.by_run.get(run.pk, Tally()) if run else self.whole
 
 
+def last(offering: Offering) -> Survey | None:
+    return cache.get(_key(offering))
+
+
 def survey_of(offering: Offering) -> Survey:
     """The last one of a large test, while the worker takes the next."""
-    if (survey := cache.get(_key(offering))) is None:
+    if (survey := last(offering)) is None:
         return take(offering)
     if not timedelta() <= timezone.now() - survey.taken_at < FRESH:
         work.SURVEY.ensure([offering.pk])
