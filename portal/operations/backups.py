@@ -7,12 +7,15 @@ import sqlite3
 import subprocess
 import tarfile
 import tempfile
+import zlib
 from contextlib import closing
+from gzip import BadGzipFile
 from pathlib import Path
 
 from django.conf import settings
 from django.core.management import CommandError
 from django.db import connection
+from psycopg.pq import Conninfo
 
 from .copying import databases
 from .emptiness import drop_tables, is_empty
@@ -37,7 +40,7 @@ def back_up(target: Path) -> None:
         else:
             dump = Path(scratch, POSTGRESQL)
             _postgres("pg_dump", _dbname(), "--format=custom", f"--file={dump}")
-        with tarfile.open(draft, "w:gz", compresslevel=1) as archive:
+        with tarfile.open(draft, "w:gz", compresslevel=1, dereference=True) as archive:
             archive.add(dump, dump.name)
             for name in ("secret_key", "files/reports"):
                 if (settings.DATA_DIR / name).exists():
@@ -52,7 +55,7 @@ def restore(source: Path) -> None:
     with tempfile.TemporaryDirectory(dir=settings.DATA_DIR) as scratch:
         try:
             _unpack(source, Path(scratch))
-        except (tarfile.TarError, EOFError):
+        except (tarfile.TarError, EOFError, BadGzipFile, zlib.error):
             raise CommandError(f"{source} is damaged, or is not a backup.") from None
         dump = Path(scratch, POSTGRESQL)
         if connection.vendor == "sqlite" or not dump.exists():
@@ -86,6 +89,8 @@ def _unpack(source: Path, folder: Path) -> None:
                 target.touch(member.mode & 0o644 | 0o600)
                 with target.open("wb") as file:
                     shutil.copyfileobj(content, file)
+        while archive.fileobj and archive.fileobj.read(tarfile.RECORDSIZE):
+            pass  # gzip compares its checksum only at the very end, and tarfile stops short of that.
 
 
 def _restore_dump(dump: Path) -> None:
@@ -115,14 +120,11 @@ def _dbname() -> str:
 def _postgres(program: str, *arguments: str) -> None:
     if shutil.which(program) is None:
         raise CommandError(f"{program} is not installed. It comes with PostgreSQL's client programs.")
-    database = connection.settings_dict
+    given = connection.get_connection_params()  # With the URL's query, which can name the server too.
     variables = {
-        f"PG{name}": str(database[name]) for name in ("HOST", "PORT", "USER", "PASSWORD") if database[name]
-    }
-    variables |= {
-        f"PG{name.upper()}": str(value)
-        for name, value in database["OPTIONS"].items()
-        if name.startswith("ssl")
+        option.envvar.decode(): str(value)
+        for option in Conninfo.get_defaults()
+        if option.envvar and (value := given.get(option.keyword.decode()))
     }
     result = subprocess.run([program, *arguments], env=os.environ | variables, capture_output=True, text=True)
     if result.returncode:
