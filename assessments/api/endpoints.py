@@ -9,7 +9,7 @@ from django.db.models import QuerySet
 from django.http import HttpRequest, HttpResponse
 from django.utils import timezone
 from ninja import NinjaAPI, Query, Schema, Status
-from ninja.errors import HttpError
+from ninja.errors import HttpError, ValidationError
 from ninja.pagination import LimitOffsetPagination, paginate
 from ninja.security import HttpBearer
 from pydantic import AwareDatetime, BaseModel, ConfigDict, Field, StringConstraints
@@ -184,10 +184,10 @@ def results(request: Any, search: Query[ResultSearch]) -> QuerySet[Attempt]:
 @api.get("/changes", response={200: ChangesOut, **FAILURES})
 def changes(request: Any, position: Query[Position]) -> dict[str, Any]:
     """Every change after the cursor, oldest first. A token that may not read results gets entitlements."""
-    if (
-        unknown := request.GET.keys() - Position.model_fields
-    ):  # With `?cursor=`, a poller would never advance.
-        raise Refusal(f"This call takes only after and limit, not {min(unknown)}.")
+    # With `?cursor=` ignored, a poller would never advance.
+    if unknown := sorted(request.GET.keys() - Position.model_fields):
+        mistake = {"type": "extra_forbidden", "msg": "This call takes only after and limit."}
+        raise ValidationError([{**mistake, "loc": ["query", name]} for name in unknown])
     found = feed.after(position.after)
     if not request.auth.reads_results:
         found = found.filter(kind=Kind.ENTITLEMENT)

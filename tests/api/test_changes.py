@@ -164,8 +164,9 @@ def test_a_cursor_that_is_not_ours_is_refused(world, follower, reader):
         assert (refused.status_code, refused.json()["detail"]) == (400, feed.UNKNOWN_CURSOR)
 
     misnamed = reader.get("/api/changes", {"cursor": follower.cursor})
-    assert misnamed.status_code == 400
-    assert misnamed.json()["detail"] == "This call takes only after and limit, not cursor."
+    [mistake] = misnamed.json()["detail"]
+    assert (misnamed.status_code, mistake["loc"]) == (422, ["query", "cursor"])
+    assert mistake["msg"] == "This call takes only after and limit."
 
 
 def test_results_are_filtered_by_the_whole_name_of_a_cohort_and_by_day(world, reader):

@@ -195,6 +195,7 @@ def test_which_addresses_are_public():
         "10.1.2.3 172.16.0.1 192.168.0.1 100.64.0.1 169.254.0.1 0.0.0.0 224.0.0.1 ::1 :: fe80::1 fd00::1"
     )
     hidden = "fec0::1 ::ffff:10.1.2.3 64:ff9b::10.1.2.3 2002:a01:203::1 ::10.1.2.3"
+    hidden += " 192.0.0.100 64:ff9b:1::1"  # Some releases of Python call these global.
 
     assert [address for address in f"{private} {hidden}".split() if posting.is_public(address)] == []
     assert all(map(posting.is_public, ["11.1.2.3", "2a00::1", "64:ff9b::11.1.2.3"]))

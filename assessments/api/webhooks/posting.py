@@ -17,6 +17,8 @@ from django.conf import settings
 SECONDS = 15
 #: IPv6 ranges that carry an IPv4 address in their last four bytes.
 CARRIERS = [ip_network(prefix) for prefix in ("::ffff:0:0/96", "64:ff9b::/96", "::/96")]
+#: For a network's own protocols. Python 3.11 and 3.12 called most of it global until mid-2024.
+PROTOCOLS = ip_network("192.0.0.0/24")
 PRIVATE = "That is a private address. Set WEBHOOKS_ALLOW_PRIVATE to send to your own network."
 
 
@@ -30,7 +32,7 @@ def is_public(address: str) -> bool:
         if ip.is_site_local:
             return False
         ip = ip_address(ip.packed[-4:]) if any(ip in carrier for carrier in CARRIERS) else ip.sixtofour or ip
-    return ip.is_global and not ip.is_multicast and not ip.is_reserved
+    return ip.is_global and not (ip.is_multicast or ip.is_reserved or ip in PROTOCOLS)
 
 
 def checked(url: str) -> SplitResult:
