@@ -24,6 +24,7 @@ MOVED = {
     "assessments.attempts.details:remember": "assessments.attempts.acts.starting:remember",
     "assessments.attempts.discovery": "assessments.attempts.sync.discovery",
     "assessments.attempts.eligibility": "assessments.attempts.rules.eligibility",
+    "assessments.attempts.eligibility:standings": "assessments.attempts.rules.standings:standings",
     "assessments.attempts.fetching": "assessments.attempts.sync.fetching",
     "assessments.attempts.forms": "assessments.students.forms",
     "assessments.attempts.handlers": "assessments.attempts.apps",

@@ -8,7 +8,6 @@ from itertools import islice
 from typing import TYPE_CHECKING
 
 from django.db import transaction
-from django.db.models import QuerySet
 
 from assessments.attempts.acts import verdicts
 from assessments.attempts.acts.transitions import changing, lock_students
@@ -61,10 +60,6 @@ class Preview:
     @property
     def digest(self) -> str:
         return hashlib.sha256(repr(self).encode()).hexdigest()
-
-
-def judged_otherwise(offering: Offering) -> QuerySet[Result]:
-    return Result.objects.filter(attempt__offering=offering).exclude(pass_mark=offering.pass_mark)
 
 
 def preview(offering: Offering, by: "User") -> Preview:

@@ -9,7 +9,8 @@ from django.db.models import F, QuerySet
 from django.utils import timezone
 
 from assessments.attempts.acts.transitions import lock_students
-from assessments.attempts.rules.eligibility import Standing, entitlements_by_test, standings
+from assessments.attempts.rules.eligibility import Standing
+from assessments.attempts.rules.standings import entitlements_by_test, standings
 from assessments.bookings import deadlines
 from assessments.entitlements.models import Entitlement
 from integrations.outbox.models import Job

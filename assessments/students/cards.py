@@ -13,7 +13,8 @@ from django.utils import timezone
 from assessments.attempts.models import Attempt
 from assessments.attempts.rules.bars import Bar
 from assessments.attempts.rules.deadlines import access_ends, deadline_of, own_run
-from assessments.attempts.rules.eligibility import Standing, standings
+from assessments.attempts.rules.eligibility import Standing
+from assessments.attempts.rules.standings import standings
 from assessments.catalog.models import Offering, Run
 from integrations.mettl.windows import Span
 

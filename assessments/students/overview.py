@@ -10,8 +10,8 @@ from django.utils import timezone
 from assessments.attempts.models import Attempt, Reminder, State
 from assessments.attempts.rules.allowance import NEVER
 from assessments.attempts.rules.bars import Bar
-from assessments.attempts.rules.eligibility import entitlements_by_test, standings
 from assessments.attempts.rules.listing import on_offer, tests_seen_by
+from assessments.attempts.rules.standings import entitlements_by_test, standings
 from assessments.bookings.models import Booking
 from integrations.prepared import prepared
 

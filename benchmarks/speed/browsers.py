@@ -70,7 +70,7 @@ class Browser:
 
 async def _read(reader: asyncio.StreamReader) -> Answer:
     first, *lines = (await reader.readuntil(b"\r\n\r\n")).decode("latin-1").strip().split("\r\n")
-    fields = [(name.lower(), value) for name, _, value in (line.partition(": ") for line in lines)]
+    fields = [(name.lower(), value.strip()) for name, _, value in (line.partition(": ") for line in lines)]
     headers = dict(fields)
     cookies = dict(value.partition(";")[0].split("=", 1) for name, value in fields if name == "set-cookie")
     body = await reader.readexactly(int(headers.get("content-length", 0)))

@@ -13,9 +13,13 @@ from integrations.outbox.models import Job
 def until_idle() -> None:
     """Every lane has a worker, and the work that a new deployment begins with is done."""
 
-    def is_idle() -> bool:
+    def due() -> set[tuple[str, str]]:
         soon = Job.objects.filter(due_at__lte=timezone.now() + timedelta(seconds=1))
-        return not tallies.silent_lanes() and not soon.exists()
+        return set(soon.values_list("kind", "last_error"))
 
     SYNC.ensure()
-    wait_for(is_idle, "the workers to be idle")
+    try:
+        wait_for(lambda: not tallies.silent_lanes() and not due(), "the workers to be idle")
+    except TimeoutError as error:
+        error.add_note(f"Still due: {due()}")
+        raise

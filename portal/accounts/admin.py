@@ -8,7 +8,7 @@ from django.template.loader import render_to_string
 from django.utils.html import format_html
 
 from assessments.attempts.acts.access import reconcile
-from assessments.attempts.rules.eligibility import standings
+from assessments.attempts.rules.standings import standings
 from assessments.backoffice.admin.base import StaffRequest
 from assessments.backoffice.support.person_pages import PersonPages
 from integrations.outbox.mail import MAIL

@@ -1,36 +1,9 @@
-import re
-
 import pytest
-from django.test import Client
 
 from assessments.backoffice.models import ApiToken
 from assessments.entitlements.models import Entitlement
-from tests.world import at_once, text_of
-
-ORDER = {"email": "Asha@example.org", "test": "valuation", "reference": "order-1"}
-
-
-def token_of(person):
-    page = person.post("/admin/backoffice/apitoken/add/", {"name": "Shop", "reads_results": "on"})
-    return re.search(r"portal_\S+", text_of(page))[0]
-
-
-def shop_with(token):
-    return Client(headers={"Authorization": f"Bearer {token}"})
-
-
-def order(shop, **changes):
-    return shop.post("/api/entitlements", ORDER | changes, "application/json")
-
-
-@pytest.fixture
-def offering(world):
-    return world.offer(paid=True)
-
-
-@pytest.fixture
-def shop(world, offering):
-    return shop_with(token_of(world.admin()))
+from tests.shop import order, shop_with, token_of
+from tests.world import at_once
 
 
 def test_an_order_grants_once_and_a_refund_revokes_for_good(world, shop):

@@ -4,22 +4,12 @@ import pytest
 from django.core.management import CommandError
 
 from assessments.entitlements.models import Entitlement, Refund
-from tests.api.test_api import order, shop_with, token_of
-from tests.backoffice.editing import edit
+from tests.editing import edit_as
+from tests.shop import order
 from tests.world import command, text_of
 
 OLD, NEW = "asha@example.org", "asha.new@example.org"
 READY = "Ready to start"
-
-
-@pytest.fixture
-def offering(world):
-    return world.offer(paid=True)
-
-
-@pytest.fixture
-def shop(world, offering):
-    return shop_with(token_of(world.admin()))
 
 
 def refund(shop, **narrowed):
@@ -176,7 +166,7 @@ def test_an_order_sent_again_changes_only_what_the_shop_changed(world, shop, is_
     order(shop, **terms | {"extra_minutes": 5})
     if not is_recorded:
         Entitlement.objects.update(sent_terms={})
-    edit(world.admin(), Entitlement.objects.get(), valid_until_0="2030-07-20", extra_minutes=15)
+    edit_as(world.admin(), Entitlement.objects.get(), valid_until_0="2030-07-20", extra_minutes=15)
 
     again = order(shop, **terms | {"extra_minutes": 5, "attempts": 2}).json()
 

@@ -7,7 +7,7 @@ import pytest
 
 from assessments.attempts.models import Result
 from integrations.outbox.models import Job
-from tests.admin.mettl_forms import ASSESSMENTS, SCHEDULE, SCHEDULES, as_shown, edit_url
+from tests.mettl_forms import ASSESSMENTS, SCHEDULE, SCHEDULES, as_shown, edit_url
 from tests.world import PASSWORD, command, key_of, seat_of
 
 

@@ -4,7 +4,7 @@ import pytest
 
 from integrations.mettl.dates import parse_zone
 from integrations.mettl.windows import Window
-from tests.admin.mettl_forms import ASSESSMENTS, SCHEDULE, as_shown, edit_url
+from tests.mettl_forms import ASSESSMENTS, SCHEDULE, as_shown, edit_url
 from tests.world import key_of, text_of
 
 DAY = date(2030, 10, 23)  # Berlin's clocks go back on the 27th.

@@ -4,7 +4,7 @@ import copy
 
 import pytest
 
-from tests.admin.mettl_forms import (
+from tests.mettl_forms import (
     ASSESSMENTS,
     SCHEDULES,
     as_shown,

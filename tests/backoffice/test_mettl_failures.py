@@ -3,7 +3,7 @@
 import pytest
 
 from assessments.catalog.models import Assessment, Schedule
-from tests.admin.mettl_forms import ASSESSMENTS, SCHEDULE, SCHEDULES, as_shown, errors_of, new_assessment, png
+from tests.mettl_forms import ASSESSMENTS, SCHEDULE, SCHEDULES, as_shown, errors_of, new_assessment, png
 from tests.world import command, fresh, seat_of, text_of
 
 

@@ -9,7 +9,7 @@ from django.utils import timezone
 from assessments.catalog.models import Offering
 from assessments.entitlements.models import Plan
 from assessments.proctoring.models import Exam
-from tests.admin.mettl_forms import as_shown, edit_url, errors_of
+from tests.mettl_forms import as_shown, edit_url, errors_of
 from tests.world import command, fresh, key_of, seat_of, text_of
 
 TIMED = "Mettl gives no extra time"

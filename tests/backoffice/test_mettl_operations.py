@@ -4,7 +4,7 @@ import pytest
 
 from assessments.attempts.models import Attempt
 from assessments.catalog.models import Assessment, Schedule
-from tests.admin.mettl_forms import (
+from tests.mettl_forms import (
     ASSESSMENTS,
     SCHEDULE,
     SCHEDULES,

@@ -13,8 +13,8 @@ from assessments.cohorts import acts
 from assessments.cohorts.models import Act
 from assessments.entitlements.models import Entitlement, Plan
 from integrations.outbox.models import Job
-from tests.api.test_api import order, shop_with, token_of
 from tests.cohorts.steps import Preview, page_of, sat
+from tests.shop import order, shop_with, token_of
 from tests.traces import places_of
 from tests.world import command, fresh, mails, text_of, window
 

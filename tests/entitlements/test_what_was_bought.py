@@ -3,8 +3,8 @@
 import pytest
 
 from assessments.entitlements.models import Entitlement, Plan
-from tests.api.test_api import order, shop_with, token_of
-from tests.backoffice.editing import edit
+from tests.editing import edit_as
+from tests.shop import order, shop_with, token_of
 from tests.world import command, fresh, text_of
 
 
@@ -27,7 +27,7 @@ def test_fewer_attempts_are_for_later_buyers_alone(world, tmp_path, slug, by_ros
     plan_of(offering)
     import_roster(tmp_path, slug) if by_roster else command("grant", asha.email, slug)
 
-    edit(world.admin(), offering, attempts_allowed=2)
+    edit_as(world.admin(), offering, attempts_allowed=2)
     command("grant", ben.email, slug)
 
     assert "Attempts granted 3" in asha.read(offering)
@@ -39,7 +39,7 @@ def test_a_plans_buyer_keeps_a_test_that_leaves_it_and_gets_one_that_joins(world
     plan, asha, ben = plan_of(gone), world.student(), world.student("ben@example.org")
     world.grant(asha, plan)
 
-    edit(world.admin(), plan, offerings=[joined.pk])
+    edit_as(world.admin(), plan, offerings=[joined.pk])
     world.grant(ben, plan)
 
     assert [student.read().count("Ready to start") for student in (asha, ben)] == [2, 1]
@@ -59,11 +59,11 @@ def test_buying_a_plan_takes_no_attempts_from_a_free_test(world):
 def test_a_test_that_is_free_again_keeps_what_was_bought_after_a_free_sitting(world):
     offering, asha = world.offer(), world.student()
     world.sit(asha, offering)
-    edit(world.admin(), offering, is_paid=True, may_close=True)
+    edit_as(world.admin(), offering, is_paid=True, may_close=True)
     world.later(minutes=1)
     world.grant(asha, fresh(offering), reference="order-1")
 
-    edit(world.admin(), offering, is_paid=False)
+    edit_as(world.admin(), offering, is_paid=False)
 
     assert "Attempts granted 2 Used 1" in asha.read(offering)
     world.sit(asha, offering)
@@ -76,7 +76,7 @@ def test_a_test_that_becomes_free_keeps_the_attempts_that_were_paid_for(world):
         world.grant(asha, offering, reference=reference)
     world.sit(asha, offering)
 
-    edit(world.admin(), offering, is_paid=False)
+    edit_as(world.admin(), offering, is_paid=False)
 
     assert not fresh(offering).is_paid
     assert "Attempts granted 2 Used 1" in asha.read(offering)
@@ -88,7 +88,7 @@ def test_a_former_slug_still_grants_lists_and_refunds(world, tmp_path, slug):
     target = {"valuation": offering, "course": plan_of(offering)}[slug]
     shop = shop_with(token_of(admin))
     for renamed in ("second", "third"):
-        edit(admin, target, slug=renamed)
+        edit_as(admin, target, slug=renamed)
 
     assert order(shop, test=slug).json()["test"] == "third"
     assert order(shop, test="second").status_code == 200
@@ -102,7 +102,7 @@ def test_a_former_slug_still_grants_lists_and_refunds(world, tmp_path, slug):
 def test_old_links_to_a_renamed_test_work(world):
     offering, asha, admin = world.offer(), world.student(), world.admin()
 
-    edit(admin, offering, slug="renamed")
+    edit_as(admin, offering, slug="renamed")
 
     assert asha.get("/tests/valuation/?edit")["Location"] == "/tests/renamed/?edit"
     assert world.sit(asha, offering).released_at  # From a page that was open before.
@@ -112,10 +112,10 @@ def test_old_links_to_a_renamed_test_work(world):
 
 def test_a_former_slug_can_be_taken_back_but_by_nothing_else(world):
     offering, other, admin = world.offer(), world.offer("other"), world.admin()
-    edit(admin, offering, slug="renamed")
+    edit_as(admin, offering, slug="renamed")
 
     for row in (other, plan_of(other)):
-        assert "old links and orders still use it" in text_of(edit(admin, row, slug="valuation"))
+        assert "old links and orders still use it" in text_of(edit_as(admin, row, slug="valuation"))
 
-    edit(admin, offering, slug="valuation")
+    edit_as(admin, offering, slug="valuation")
     assert fresh(offering).slug == "valuation"

@@ -9,9 +9,9 @@ from assessments.catalog.models import Offering
 from assessments.entitlements.models import Plan
 from assessments.orders import buying
 from assessments.orders.models import Order, Price
-from tests.backoffice.editing import edit
 from tests.booking import book, dated, people
 from tests.buying import press_buy, price, purchase
+from tests.editing import edit_as
 from tests.world import at_once, command, fresh, key_of, text_of, window
 
 
@@ -151,7 +151,7 @@ def test_the_admin_takes_a_price_as_people_write_it_and_refuses_what_cannot_be_c
     assert "third decimal" in add("12.345", "KWD")
     assert "more than zero" in add("0", "EUR")
     assert "12.340 KWD" in add("12.34", "KWD")
-    edit(admin, Price.objects.get(), retake_price="5", access_days=30)
+    edit_as(admin, Price.objects.get(), retake_price="5", access_days=30)
     assert Price.objects.values_list("amount", "retake_amount", "access_days").get() == (12340, 5000, 30)
 
 

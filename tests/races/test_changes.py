@@ -1,6 +1,6 @@
 from assessments.api import feed
-from tests.api.test_api import shop_with, token_of
 from tests.races.interleaving import meanwhile
+from tests.shop import shop_with, token_of
 
 
 def test_a_poller_misses_no_change_whose_transaction_commits_late(world):

@@ -6,8 +6,8 @@ from django.core.management import CommandError
 
 from assessments.attempts.models import State
 from assessments.catalog.models import Run
-from tests.admin.mettl_forms import as_shown, edit_url
 from tests.editing import exam_day
+from tests.mettl_forms import as_shown, edit_url
 from tests.runs.steps import add_run, at_mettl, carried, hours
 from tests.world import command, fresh, key_of, mails, text_of
 

@@ -10,7 +10,7 @@ from random import Random
 from django.core import mail
 from django.test import Client
 
-from tests.api.test_api import shop_with, token_of
+from tests.shop import shop_with, token_of
 
 from .ledger import Ledger, Offer, Order, Sitting, Student, now
 

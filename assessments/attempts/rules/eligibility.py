@@ -1,14 +1,12 @@
 """The one answer to whether this person may start this test, or enter this attempt, and why not."""
 
-from collections import defaultdict
-from collections.abc import Collection
 from copy import copy
 from dataclasses import dataclass, field
 from datetime import datetime
 from functools import cached_property
-from typing import TYPE_CHECKING, Any, Self
+from typing import TYPE_CHECKING, Self
 
-from django.db.models import Q, QuerySet
+from django.db.models import QuerySet
 from django.utils import timezone
 from django.utils.translation import gettext as _
 
@@ -16,12 +14,12 @@ from assessments.bookings.models import IN_LINE, Booking, Status
 from assessments.catalog.models import Offering, Run
 from assessments.catalog.refusals import Refusal
 from assessments.catalog.wording import when
-from assessments.entitlements.models import Entitlement, Plan
+from assessments.entitlements.models import Entitlement
 from integrations.prepared import prepared
 from integrations.vendors import has_examunit
 
 from ..models import Attempt, Result, State
-from .allowance import Allowance, all_entitlements, allowance, entitlements_to
+from .allowance import Allowance, allowance, entitlements_to
 from .bars import Bar
 from .obstacles import advice_on
 from .resuming import awaits_vendors, has_lost_session, has_sessions_left, is_dismissed
@@ -260,59 +258,6 @@ def is_safely_stored(attempt: Attempt) -> bool:
     if attempt.is_report_deleted or attempt.is_pdf_waived:
         return True
     return attempt.state == State.GRADED and attempt.result.has_pdf and not attempt.result.pdf_error
-
-
-def entitlements_by_test(user: "User", among: Collection[int] | None = None) -> dict[int, list[Entitlement]]:
-    """`entitlements_to` each test, by its id."""
-    owned = all_entitlements(user.pk)
-    covered: dict[int | None, list[Any]] = defaultdict(list)
-    if plans := [e.plan_id for e in owned if e.plan_id]:
-        links = Plan.offerings.through.objects.filter(plan__in=plans)
-        links = links if among is None else links.filter(offering__in=among)
-        for plan_id, offering_id in links.values_list("plan_id", "offering_id"):
-            covered[plan_id].append(offering_id)
-    found = defaultdict(list)
-    for entitlement in owned:
-        today = covered[entitlement.plan_id] or [entitlement.offering_id]
-        for offering_id in {*today, *map(int, entitlement.included)}:
-            found[offering_id].append(entitlement)
-    return found
-
-
-@prepared
-def _all_attempts(user_id: int) -> QuerySet[Attempt]:
-    kept = Attempt.objects.filter(user=user_id).exclude(state=State.CANCELLED)
-    return kept.select_related("seat", "result", "session__exam")
-
-
-@prepared
-def _all_bookings(user_id: int) -> QuerySet[Booking]:
-    return Booking.objects.filter(user=user_id).loaded()
-
-
-def standings(user: "User", among: Collection[int] | None = None) -> list[Standing]:
-    """For each test that is offered, or that this person holds or has tried, in a fixed number of queries."""
-    attempts = defaultdict(list)
-    for attempt in _all_attempts(user.pk):
-        attempt.user = user
-        attempts[attempt.offering_id].append(attempt)
-    entitlements = entitlements_by_test(user, among)
-
-    offerings = Offering.objects.filter(Q(is_published=True) | Q(pk__in=list(attempts)))
-    offerings = offerings if among is None else offerings.filter(pk__in=among)
-    bookings = defaultdict(list)
-    for booking in _all_bookings(user.pk):
-        bookings[booking.offering_id].append(booking)
-    is_verified, now = user.is_verified, timezone.now()
-    found = []
-    for offering in offerings.with_runs():
-        for attempt in attempts[offering.pk]:
-            attempt.offering = offering
-        is_held = any(entitlement.is_valid(now) for entitlement in entitlements[offering.pk])
-        if offering.is_offered or attempts[offering.pk] or is_held:
-            facts = entitlements[offering.pk], attempts[offering.pk], is_verified, bookings[offering.pk]
-            found.append(Standing(user, offering, now).knowing(*facts))
-    return found
 
 
 def can_start_afresh(attempt: Attempt) -> bool:

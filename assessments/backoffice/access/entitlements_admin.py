@@ -12,7 +12,7 @@ from django.utils.html import format_html
 from django.utils.http import urlencode
 
 from assessments.attempts.acts import granting
-from assessments.attempts.rules.eligibility import standings
+from assessments.attempts.rules.standings import standings
 from assessments.catalog.refusals import Refusal
 from assessments.entitlements.extra_time import extra_time_warning
 from assessments.entitlements.grants import check_new

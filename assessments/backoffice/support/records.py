@@ -7,7 +7,7 @@ from django.contrib.auth import get_user_model
 from django.db.models import Max, Q, QuerySet
 
 from assessments.attempts.acts.transitions import loaded
-from assessments.attempts.rules.eligibility import standings
+from assessments.attempts.rules.standings import standings
 from assessments.attempts.rules.visibility import status_of, visible_result
 from assessments.certificates.models import Certificate
 from assessments.entitlements.buyers import buyer_at

@@ -13,7 +13,8 @@ from django.views.decorators.http import require_safe
 
 from assessments.attempts.downloads import pdf_response
 from assessments.attempts.models import Result
-from assessments.attempts.rules.eligibility import Standing, standings
+from assessments.attempts.rules.eligibility import Standing
+from assessments.attempts.rules.standings import standings
 from assessments.attempts.rules.visibility import visible_result
 from assessments.attempts.sync.reports import MISSING
 

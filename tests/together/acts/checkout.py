@@ -10,7 +10,7 @@ from decimal import Decimal
 from typing import Any
 
 from assessments.orders import models
-from tests.backoffice.editing import edit
+from tests.editing import edit_as
 from tests.world import text_of
 
 from ..ledger import Offer, Order, now
@@ -42,7 +42,7 @@ def field_of(target):
 def everything_has_a_price(play):
     play.checkouts, play.prices = [], {}
     for plan in play.ledger.plans:
-        edit(play.admin, plan.row, visibility="signed_in")
+        edit_as(play.admin, plan.row, visibility="signed_in")
     for number, target in enumerate(play.ledger.offers + play.ledger.plans):
         terms = {"price": "49.00", "currency": ("EUR", "INR")[number % 2], "is_on_sale": "on"}
         terms |= {"retake_price": "19.00"} if isinstance(target, Offer) else {}
@@ -57,7 +57,7 @@ def changes_a_price(play):
     terms = {"price": play.pick(["29.00", "59.00"]), "currency": play.pick(["EUR", "INR"])}
     if isinstance(target, Offer):
         terms["access_days"] = play.pick([None, 10, 45])
-    edit(play.admin, models.Price.objects.get(**{field_of(target): target.row}), **terms)
+    edit_as(play.admin, models.Price.objects.get(**{field_of(target): target.row}), **terms)
     play.prices[target] |= terms
 
 

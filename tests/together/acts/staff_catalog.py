@@ -2,8 +2,7 @@
 
 from datetime import timedelta
 
-from tests.backoffice.editing import edit as edit_as
-from tests.editing import edit, exam_day
+from tests.editing import edit, edit_as, exam_day
 from tests.reviewing import send
 
 from ..doors import moment_fields
