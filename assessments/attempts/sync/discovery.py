@@ -1,5 +1,6 @@
 """Finding what no callback told us: by a slow sweep of each published schedule, and by address."""
 
+from collections.abc import Iterable
 from datetime import datetime, timedelta
 from typing import TYPE_CHECKING
 
@@ -65,16 +66,21 @@ def plan_sweeps(job: Job) -> None:
     schedules = {str(schedule.pk): schedule for schedule in published_schedules()}
     work.SWEEP.ensure(schedules)
     resting = work.SWEEP.jobs().filter(key__in=schedules, tries=0, payload__has_key="rests_on")
-    rests = resting.values_list("key", "payload__rests_on")
-    work.SWEEP.owe_all(key for key, signs in rests if signs != _signs_of_life(schedules[key])[1])
+    rests = {schedules[key]: signs for key, signs in resting.values_list("key", "payload__rests_on")}
+    last = _last_stirred(rests)
+    work.SWEEP.owe_all(s.pk for s, signs in rests.items() if signs != _signs_of_life(s, last.get(s.pk)))
 
 
-def _signs_of_life(schedule: Schedule) -> tuple[datetime | None, str]:
-    """When an attempt last changed or was opened, and a text that changes with that or with the window."""
-    attempts = Attempt.objects.filter(seat__schedule=schedule)
-    times = attempts.aggregate(Max("changed_at"), Max("launched_at")).values()
-    last = max(filter(None, times), default=None)
-    return last, f"at {last}, {schedule.status}, {schedule.window and schedule.window.payload()}"
+def _last_stirred(schedules: Iterable[Schedule]) -> dict[int, datetime]:
+    """When an attempt on each last changed or was opened."""
+    attempts = Attempt.objects.filter(seat__schedule__in=list(schedules)).order_by()
+    rows = attempts.values_list("seat__schedule").annotate(Max("changed_at"), Max("launched_at"))
+    return {pk: max(filter(None, times)) for pk, *times in rows}
+
+
+def _signs_of_life(schedule: Schedule, last: datetime | None) -> str:
+    """A text that changes with its attempts and with its window."""
+    return f"at {last}, {schedule.status}, {schedule.window and schedule.window.payload()}"
 
 
 @work.SWEEP.handler
@@ -82,7 +88,8 @@ def sweep(job: Job) -> datetime | None:
     if (schedule := published_schedules().filter(pk=job.key).first()) is None:
         return None
     offset, progress = job.payload.get("offset", 0), Job.objects.filter(pk=job.pk, owed_again=False)
-    last, signs = _signs_of_life(schedule)
+    last = _last_stirred([schedule]).get(schedule.pk)
+    signs = _signs_of_life(schedule, last)
     is_whole, listed = offset == 0, set[str]()
     try:
         for page, asked_at in pages(schedule, offset):

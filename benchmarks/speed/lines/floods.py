@@ -36,6 +36,9 @@ def measure(stage: Stage) -> Iterator[Figure]:
         students = seeding.add_students(2 * HALL + 3 * PROBES * (stage.rounds + 1))
         [proctored] = seeding.offer(sandbox, ["proctored"], proctoring=Offering.Proctoring.LIVE)
         graded, _free = seeding.offer(sandbox, ["graded", "free"])
+        site.start_workers()
+        site.start_web()
+        waiting.until_idle()  # The vendors know none of the hall, so its first sweep would ask after each.
         seeding.add_attempts(students[:HALL], proctored, State.IN_PROGRESS)
         _add_results(sandbox, students[HALL : 2 * HALL], graded)
         browsers = (Browser(site.port, key) for key in seeding.sign_in(User.objects.filter(pk__gt=2 * HALL)))
@@ -43,9 +46,6 @@ def measure(stage: Stage) -> Iterator[Figure]:
         backlog = Event.objects.filter(pk__lte=traffic.store([next(chatter) for _ in range(BACKLOG)])[-1].pk)
         backlog.update(due_at=None)
         seeding.vacuum()
-        site.start_workers()
-        site.start_web()
-        waiting.until_idle()
         sandbox.faults.latency = METTL_SECONDS
         _quiet(browsers)  # Templates are compiled on first use.
         quiet, incidents, reports = [], [], []
