@@ -121,6 +121,7 @@ WHITENOISE_USE_FINDERS = True  # Served from where they are installed: there is 
 
 LANGUAGE_CODE = "en"
 LANGUAGES = [("en", "English"), ("es", "Español"), ("ar", "العربية")]
+FORMAT_MODULE_PATH = "portal.locale"
 LOCALE_PATHS = [PACKAGE / "locale"]
 TIME_ZONE = parsed("TIME_ZONE", "UTC", lambda name: ZoneInfo(name).key, "a zone such as Asia/Kolkata")
 

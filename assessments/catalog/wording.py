@@ -9,10 +9,15 @@ from django.utils.translation import gettext as _
 from integrations.mettl.windows import Span
 
 
+def _day_and_time(local: datetime) -> str:
+    # Translators: a format of Django's `date` filter.
+    return formats.date_format(local, _("D j M Y, H:i"))
+
+
 def when(moment: datetime) -> str:
     """In the reader's own zone, with that day's name for it."""
     local = timezone.localtime(moment)
-    return f"{formats.date_format(local, 'D j M Y, H:i')} {zone_name(local)}"
+    return f"{_day_and_time(local)} {zone_name(local)}"
 
 
 def zone_name(local: datetime) -> str:
@@ -39,4 +44,4 @@ def span(value: Span) -> str:
     opens, closes = timezone.localtime(value.opens), timezone.localtime(value.closes)
     if (opens.date(), opens.utcoffset()) != (closes.date(), closes.utcoffset()):
         return f"{when(opens)} – {when(closes)}"
-    return f"{formats.date_format(opens, 'D j M Y, H:i')}–{closes:%H:%M} {zone_name(closes)}"
+    return f"{_day_and_time(opens)}–{closes:%H:%M} {zone_name(closes)}"

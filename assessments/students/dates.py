@@ -3,6 +3,8 @@
 from dataclasses import dataclass
 from datetime import datetime
 
+from django.utils import timezone
+
 from assessments.attempts.rules import dates
 from assessments.attempts.rules.eligibility import Standing
 from assessments.bookings import deadlines, letters, places
@@ -28,6 +30,11 @@ class Choice:
     @property
     def can_book(self) -> bool:
         return not self.reason and (self.is_offered or self.places_left != 0)
+
+    @property
+    def is_final(self) -> bool:
+        """It can still be booked, but its cut-off has passed."""
+        return deadlines.has_passed(deadlines.cut_off(self.run), timezone.now())
 
     @property
     def seen(self) -> str:

@@ -1,3 +1,4 @@
+from allauth.account.utils import get_next_redirect_url
 from django.contrib import messages
 from django.contrib.auth.decorators import login_required
 from django.http import HttpRequest, HttpResponse, JsonResponse
@@ -24,7 +25,7 @@ def profile(request: StudentRequest) -> HttpResponse:
         form.save()
         with translation.override(request.user.language or translation.get_language_from_request(request)):
             messages.success(request, _("Your profile is saved."))
-        return redirect("profile")
+        return redirect(get_next_redirect_url(request) or "profile")
     return render(request, "account/profile.html", {"form": form})
 
 

@@ -27,7 +27,7 @@ def test_the_page_waits_for_the_link_and_coming_back_grants_only_what_was_paid(s
     back = urlsplit(link.return_url).path + "?razorpay_payment_link_status=paid"
     sale.student.get(back)
     world.work()
-    assert "We have not received your payment yet" in sale.student.read(back)
+    assert "We are looking for your payment" in sale.student.read(back)
     assert not Entitlement.objects.exists()
 
     sale.bank.pay(link.id)

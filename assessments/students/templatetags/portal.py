@@ -68,4 +68,5 @@ def preview(context: template.RequestContext, title: str, summary: str) -> dict[
         "summary": summary,
         "url": settings.BASE_URL + context.request.path,
         "image": settings.BASE_URL + reverse("logo") if has_image else "",
+        "is_visitor": not context.request.user.is_authenticated,
     }

@@ -34,6 +34,7 @@ def book(request: StudentRequest, slug: str) -> HttpResponse:
     context = {
         "offering": offering,
         "standing": where,
+        "own": dates.OwnDate(where.booking, where) if where.booking else None,
         "offers": [choice for choice in choices if choice.is_offered],
         "bookable": [choice for choice in choices if choice.can_book],
         "others": [choice for choice in choices if not (choice.can_book or choice.is_offered)],
@@ -49,7 +50,8 @@ def wait(request: StudentRequest, slug: str) -> HttpResponse:
     if request.method == "POST":
         with _telling_refusal(request):
             booking.wait(request.user, _chosen(request, offering))
-            messages.success(request, _("You are on the waiting list. We mail you if a place becomes free."))
+            news = _("You are on the waiting list. We will email you if a place becomes free.")
+            messages.success(request, news)
     return redirect("book", offering.slug)
 
 

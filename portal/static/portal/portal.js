@@ -3,7 +3,13 @@
   const zone = Intl.DateTimeFormat().resolvedOptions().timeZone;
   if (zone) {
     const secure = location.protocol === "https:" ? "; secure" : "";
-    document.cookie = `tz=${encodeURIComponent(zone)}; path=/; max-age=31536000; samesite=lax${secure}`;
+    const cookie = `tz=${encodeURIComponent(zone)}`;
+    const isTold = () => document.cookie.split("; ").includes(cookie);
+    const wasTold = isTold();
+    document.cookie = `${cookie}; path=/; max-age=31536000; samesite=lax${secure}`;
+    // A shared link is a visitor's first page, so its dates were written before we knew their zone.
+    const written = document.querySelector("meta[name=time-zone]")?.content;
+    if (written && written !== zone && !wasTold && isTold()) return location.reload();
   }
 
   // A button with data-copy="id" copies that field. Without a clipboard it stays hidden.
