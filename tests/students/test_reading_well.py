@@ -8,7 +8,7 @@ from django.test import Client
 from tests import buying
 from tests.booking import book, dated, people, wait
 from tests.site.test_languages import marked_strings
-from tests.world import text_of
+from tests.world import mails, text_of
 
 FINAL = "Once you book this date, you cannot move or cancel it."
 
@@ -80,6 +80,14 @@ def test_changing_the_name_for_a_certificate_leads_back_to_the_test_and_never_of
 
     assert asha.post(link, name)["Location"] == test.get_absolute_url()
     assert asha.post("/accounts/profile/?next=https://example.org/", name)["Location"] == "/accounts/profile/"
+
+
+def test_the_result_mails_button_to_the_certificate_says_what_it_is_for(world):
+    world.sit(world.student(), world.offer(pass_mark=60, gives_certificate=True), 8)
+
+    html = mails("Your result is ready")[0].alternatives[0].content
+
+    assert re.search(r'/certificates/"[^>]*>Download it or share it</a>', html)
 
 
 def test_arabic_has_a_decimal_point_and_its_own_way_with_dates(world):
