@@ -177,7 +177,9 @@ def results(request: Any, search: Query[ResultSearch]) -> QuerySet[Attempt]:
         "finished_at__date__gte": search.since,
         "finished_at__date__lte": search.until,
     }
-    found = facts.once_released().filter(VISIBLE, **{name: value for name, value in filters.items() if value})
+    found = facts.once_released(search.cohort).filter(
+        VISIBLE, **{name: value for name, value in filters.items() if value}
+    )
     return found.order_by("released_at", "pk")
 
 

@@ -19,10 +19,10 @@ from .schemas import AttemptOut, CertificateOut, EntitlementOut, ResultOut, list
 Facts = dict[tuple[str, str], Schema]
 
 
-def once_released() -> QuerySet[Attempt]:
+def once_released(cohort_asked_for: str = "") -> QuerySet[Attempt]:
     attempts = Attempt.objects.filter(was_released=True).defer("result__sections", "result__answers")
     return (
-        with_cohort(attempts)
+        with_cohort(attempts, cohort_asked_for)
         .prefetch_related("user", "offering", "entitlement", "certificate", "seat__schedule__run")
         .select_related("result")
     )

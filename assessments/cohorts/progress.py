@@ -26,6 +26,7 @@ from django.db.models.functions import Cast, Coalesce, Floor, Round, RowNumber
 
 from assessments.attempts.models import OVER, Attempt, State
 from assessments.attempts.rules.allowance import covering
+from assessments.attempts.rules.cohorts import was_held
 from assessments.attempts.rules.visibility import VISIBLE
 from assessments.bookings.models import Booking, Status
 from assessments.catalog.models import Offering
@@ -132,22 +133,14 @@ class Progress:
 
         Staff also see a free test that was sat before, since it may have left the person no attempt.
         """
-        began = OuterRef("began")
-        is_since = Q(created_at__lte=OuterRef("launched"))
-        if self.sight != Sight.SPONSOR and not test.is_paid:
-            is_since = Q(valid_from=None) | Q(valid_from__lte=began)
-        is_member = (
-            Q(covering(test), is_since, cohort=self.cohort.name)
-            & (Q(valid_until=None) | Q(valid_until__gt=began))
-            & (Q(revoked_at=None) | Q(revoked_at__gt=began))
-        )
+        is_in_time = was_held(or_came_later=self.sight != Sight.SPONSOR and not test.is_paid)
+        is_member = Q(covering(test), is_in_time, cohort=self.cohort.name)
         was_member = Exists(Entitlement.objects.filter(_sifted(is_member), user=OuterRef("user")))
         is_unclaimed = Q(entitlement=None) | Q(entitlement__cohort="")
         is_ours = Q(entitlement__cohort=self.cohort.name) | Q(is_unclaimed, was_member)
-        return Attempt.objects.annotate(
-            began=Coalesce("started_at", "created_at"),
-            launched=Coalesce("launched_at", "started_at", "created_at"),
-        ).filter(_sifted(Q(offering=test, state__in=[State.IN_PROGRESS, *OVER])), _sifted(is_ours))
+        return Attempt.objects.annotate(began=Coalesce("started_at", "created_at")).filter(
+            _sifted(Q(offering=test, state__in=[State.IN_PROGRESS, *OVER])), _sifted(is_ours)
+        )
 
     def _staged(self, test: Offering) -> QuerySet[Any]:
         """The attempts that can say where someone stands, each with the `stage` that it would give them."""

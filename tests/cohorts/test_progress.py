@@ -1,7 +1,8 @@
 """A cohort's page and its export say how far each person has come."""
 
+import csv
 import io
-from datetime import UTC, datetime
+from datetime import UTC, datetime, timedelta
 from decimal import Decimal
 
 import openpyxl
@@ -17,6 +18,7 @@ from assessments.cohorts.listing import Listing
 from assessments.cohorts.models import Cohort
 from assessments.cohorts.progress import Progress
 from assessments.entitlements.models import Entitlement, Plan
+from tests.api.test_api import shop_with, token_of
 from tests.cohorts.steps import exported, page_of, sat, stages
 from tests.world import command, text_of
 
@@ -95,6 +97,35 @@ def test_the_export_has_every_person_and_test_and_real_dates(world, settings):
     assert cells["first_name"].data_type == "s"
     results = admin.post("/admin/attempts/attempt/export/", {"format": "xlsx"}).getvalue()
     assert openpyxl.load_workbook(io.BytesIO(results)).active["L2"].is_date
+
+
+def test_the_api_and_the_export_of_results_give_a_cohort_what_its_page_does(world):
+    free, admin = world.offer(), world.admin()
+    plan = Plan.objects.create(title="Bundle", slug="bundle")
+    plan.offerings.add(free)
+    names = ["ended", "revoked", "ahead", "later", "both", "bundled"]
+    ended, revoked, ahead, later, both, bundled = people = [world.student(f"{n}@example.org") for n in names]
+    world.grant(ended, free, cohort="Acme", valid_until=timezone.now() + timedelta(hours=1))
+    world.grant(ahead, free, cohort="Acme", valid_from=timezone.now() + timedelta(days=9))
+    granting.revoke(world.grant(revoked, free, cohort="Acme"), "Left")
+    world.grant(both, free, cohort="Earlier")
+    world.grant(bundled, plan, cohort="Acme")
+    plan.offerings.clear()
+    world.later(days=1)
+    for person in people:
+        sat(person.user, free, 7, was_released=True)
+    world.later(days=1)
+    for person in (later, both):
+        world.grant(person, free, cohort="Acme", reference="second")
+
+    def results(*arguments):
+        return list(csv.DictReader(io.StringIO(command("export_results", *arguments))))
+
+    on_page = [row for row in exported(admin, "Acme") if row["marks"]]
+    by_api = shop_with(token_of(admin)).get("/api/results?cohort=Acme").json()["items"]
+    for rows in (on_page, by_api, results("--cohort", "Acme")):
+        assert {row["email"] for row in rows} == {later.email, both.email, bundled.email}
+    assert [row["cohort"] for row in results()] == ["", "", "", "Acme", "Earlier", "Acme"]
 
 
 def test_exported_entitlements_are_a_roster_that_changes_nothing(world, tmp_path):

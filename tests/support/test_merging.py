@@ -86,6 +86,30 @@ def test_regrades_retakes_the_shop_and_an_erasure_follow_to_the_kept_account(wor
     assert places_of(OLD, asha.email) == {}
 
 
+@pytest.mark.parametrize(("allowed", "state"), [(1, "cancelled"), (2, "ready")])
+def test_the_kept_accounts_registration_stands_only_if_an_attempt_is_left(
+    world, recovery, old, asha, allowed, state
+):
+    test = world.offer(attempts_allowed=allowed)
+    sat, unbegun = world.sit(old, test), world.start(asha, test)
+
+    merge(recovery, old, asha)
+    world.work()
+
+    assert (fresh(sat).number, fresh(unbegun).state) == (1, state)
+    assert ("Continue" in asha.read(test)) == (state == "ready")
+    assert (asha.launch(unbegun) == unbegun.link) == (state == "ready")
+
+
+def test_a_merge_waits_while_the_kept_account_is_entering_a_test_that_the_other_sat(
+    world, recovery, old, asha
+):
+    world.sit(old, test := world.offer())
+    asha.launch(world.start(asha, test))
+
+    assert "may be sitting" in merge(recovery, old, asha)
+
+
 def test_a_booked_place_moves_and_of_two_the_kept_accounts_stands(world, recovery, old, asha):
     _, first, second = dated(world, 1, 1)
     _, only = dated(world, 1, slug="other")

@@ -41,11 +41,12 @@ def result_rows(
 
     The `viewer` is a student like any other to their own attempts.
     """
-    attempts = with_cohort(Attempt.objects.exclude(state=State.CANCELLED))
+    cohort = _as_spelled(cohort)
+    attempts = with_cohort(Attempt.objects.exclude(state=State.CANCELLED), cohort)
     attempts = attempts.annotate(day=Coalesce("started_at", "created_at"))
     filters = {
         "offering": offering,
-        "cohort": _as_spelled(cohort),
+        "cohort": cohort,
         "day__date__gte": since,
         "day__date__lte": until,
     }

@@ -16,7 +16,7 @@ from assessments.attempts.acts.access import reconcile
 from assessments.attempts.acts.transitions import cancel, loaded, lock_students, note
 from assessments.attempts.models import NOT_BEGUN, Attempt, State
 from assessments.attempts.rules.drift import is_untouched, was_just_opened
-from assessments.attempts.rules.eligibility import can_start_afresh
+from assessments.attempts.rules.eligibility import Standing, can_start_afresh
 from assessments.attempts.rules.resuming import awaits_vendors
 from assessments.catalog.refusals import Refusal
 from assessments.certificates.models import Certificate
@@ -60,6 +60,9 @@ def check(closing: "User", kept: "User", by: "User") -> None:
             raise Refusal(f"They may be sitting “{attempt.offering}” just now. Wait until that has ended.")
         if not is_untouched(attempt) and not can_start_afresh(attempt):
             raise Refusal(f"An admin must first deal with their open attempt at “{attempt.offering}”.")
+    for attempt in loaded().filter(user=kept, state=State.READY, offering__in=_tests_of(closing)):
+        if was_just_opened(attempt):
+            raise Refusal(f"They may be sitting “{attempt.offering}” just now. Wait until that has ended.")
     for field, fate in pointers():
         if fate is None and rows_of(closing, field).exists():
             raise Refusal(
@@ -80,7 +83,9 @@ def merge(closing: "User", kept: "User", reason: str, by: "User", seen: dict[str
         note(attempt, f"Moved from the account of {closing} to that of {kept}.", by)
     for person in (closing, kept):
         person.send_mail("accounts_merged", closed=closing.email, kept=kept.email)
+    tried = _tests_of(closing)
     _hand_over(closing, kept)
+    _cancel_what_is_spent(kept, tried, by)
     _number_attempts(kept)
     work.ANNOUNCE.owe_all(kept.attempts.filter(was_released=True).values_list("uuid", flat=True))
     moved = "; ".join(f"{name} {', '.join(map(str, ids))}" for name, ids in seen.items() if ids)
@@ -113,6 +118,21 @@ def _hand_over(closing: "User", kept: "User") -> None:
     for field, fate in pointers():
         if fate is Fate.MOVES:
             rows_of(closing, field).update(**{field.name: kept})
+
+
+def _tests_of(person: "User") -> set[int]:
+    """Those at which they may have used an attempt."""
+    sat = person.attempts.exclude(state__in=[*NOT_BEGUN, State.CANCELLED])
+    missed = person.bookings.filter(costs_attempt=True)
+    return {*sat.values_list("offering", flat=True), *missed.values_list("offering", flat=True)}
+
+
+def _cancel_what_is_spent(kept: "User", tests: set[int], by: "User") -> None:
+    """The other account may have used the attempt that this one is registered for."""
+    waiting = loaded().filter(user=kept, state__in=NOT_BEGUN, offering__in=tests)
+    for attempt in waiting.order_by("offering_id", "pk"):
+        if not Standing(kept, attempt.offering).on_the_day.allowance.left:
+            cancel(attempt, "Cancelled, because the two accounts together have no attempt left.", by=by)
 
 
 def _number_attempts(person: "User") -> None:
