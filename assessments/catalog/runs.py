@@ -96,7 +96,7 @@ def not_copied(offering: Offering) -> list[str]:
     first = Schedule.objects.get(pk=offering.schedule_id)
     gaps = {
         "its waiting room, which can be set only in Mettl's dashboard": has_waiting_room(first.settings),
-        "whom Mettl mails grades to, if anyone, which Mettl does not tell": first.grade_recipients is None,
+        "whom Mettl mails grades to (if anyone, add them at Mettl)": first.grade_recipients is None,
     }
     return [text for text, applies in gaps.items() if applies]
 

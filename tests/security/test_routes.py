@@ -89,7 +89,7 @@ MODELS = {
         set(),
         "add/ repoint/ <pk>/statistics/ <pk>/past-results/ <pk>/exam-day/ <pk>/dates/ <pk>/retake-schedules/",
     ),
-    "catalog/run": (set(), "<pk>/move/ <pk>/cancel/"),
+    "catalog/run": (set(), "<pk>/bookings/ <pk>/move/ <pk>/cancel/"),
     "attempts/attempt": (set(), "export/ <pk>/report.pdf"),
     "certificates/certificate": (set(), "<pk>/correct/ <pk>/decline/ <pk>/revoke/ <pk>/reinstate/"),
     "backoffice/review": ({REVIEWER}, "board/ <pk>/decide/ <pk>/answer/"),

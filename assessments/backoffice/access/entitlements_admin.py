@@ -51,7 +51,7 @@ class EntitlementForm(forms.ModelForm[Entitlement]):
 @admin.register(Entitlement)
 class EntitlementAdmin(AccessPages, AuditedAdmin[Entitlement]):
     form = EntitlementForm
-    list_display = ["email", "target", "reference", "cohort", "state", "last_day"]
+    list_display = ["email", "test_or_plan", "reference", "cohort", "state", "last_day"]
     list_filter = [conditions_filter("status", STATUSES), CohortFilter, "offering", "plan"]
     list_select_related = ["offering", "plan"]
     search_fields = ["email", "reference", "cohort", "last_name"]

@@ -30,7 +30,7 @@ class CodeForm(forms.Form):
 
 @admin.register(VoucherBatch)
 class VoucherBatchAdmin(AuditedAdmin[VoucherBatch]):
-    list_display = ["name", "target", "codes", "uses_left", "expires_at"]
+    list_display = ["name", "test_or_plan", "codes", "uses_left", "expires_at"]
     list_select_related = ["offering", "plan"]
     ordering = ["-pk"]
 

@@ -72,6 +72,10 @@ class PortalAdmin(AdminWithPages[M]):
             return exact, False
         return super().get_search_results(request, queryset, search_term)
 
+    def test_or_plan(self, row: Any) -> str:
+        """A column, for rows that have a `target`."""
+        return str(row.target)
+
     def apply(self, request: HttpRequest, rows: Iterable[M], rule: Callable[[M], object], done: str) -> None:
         """Call a rule on each row, and report those that it refuses."""
         count, refusals = 0, []

@@ -180,10 +180,13 @@ class AdminWithPages(admin.ModelAdmin[M]):
             context |= {
                 "tools": self.tools(request, row),
                 "actions": actions,
-                "title": str(row),
+                "title": self.title_of(row),
                 "subtitle": "",
             }
         return super().render_change_form(request, context, *args, **kwargs)
+
+    def title_of(self, row: M) -> str:
+        return str(row)
 
     def _is_for_one_row(self, action: str) -> bool:
         """An export is for a list, and Django's form has a button of its own for deleting."""

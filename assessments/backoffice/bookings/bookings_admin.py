@@ -9,7 +9,7 @@ from django.utils.http import urlencode
 
 from assessments.attempts.acts import booking as acts
 from assessments.bookings.models import OPEN, Booking, Status
-from assessments.catalog import runs
+from assessments.catalog import runs, wording
 from assessments.catalog.models import Offering, Run
 from assessments.catalog.refusals import Refusal
 
@@ -17,6 +17,7 @@ from ..admin.base import ReadOnlyAdmin, StaffRequest
 from ..admin.filters import conditions_filter
 from ..admin.pages import only_if, page
 from . import make_ups
+from .filters import DateFilter
 from .forms import AssignForm, CancelForm, DateForm, MakeUpForm, date_of
 
 STATES = {"open": ("Booked, offered or waiting", Q(state__in=OPEN))} | {
@@ -30,8 +31,9 @@ def _is_open(booking: Booking) -> bool:
 
 @admin.register(Booking)
 class BookingAdmin(ReadOnlyAdmin[Booking]):
-    list_display = ["user", "offering", "date", "state", "offered_until", "costs_attempt", "changed_at"]
-    list_filter = [conditions_filter("status", STATES), "offering"]
+    list_display = ["user", "offering", "date", "status", "changed_at"]
+    list_filter = [conditions_filter("status", STATES), DateFilter, "offering"]
+    view_on_site = False  # It would be the admin's own page for booking.
     list_select_related = ["user", "offering", "run__offering", "run__schedule"]
     search_fields = ["user__email", "user__last_name"]
     address_field = "user__email"
@@ -45,6 +47,15 @@ class BookingAdmin(ReadOnlyAdmin[Booking]):
     @admin.display(ordering="opens_at")
     def date(self, booking: Booking) -> str:
         return date_of(booking.run)
+
+    @admin.display(ordering="state")
+    def status(self, booking: Booking) -> str:
+        if booking.state == Status.OFFERED and booking.offered_until:
+            return f"{booking.get_state_display()}, until {wording.when(booking.offered_until)}"
+        return booking.get_state_display() + (", which cost an attempt" if booking.costs_attempt else "")
+
+    def title_of(self, row: Booking) -> str:
+        return f"{row.user}: {row.offering}, {date_of(row.run)}"
 
     def facts_of(self, row: Booking) -> object:
         return row.state, row.run.span, row.costs_attempt

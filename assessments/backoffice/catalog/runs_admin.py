@@ -5,6 +5,8 @@ from django import forms
 from django.contrib import admin, messages
 from django.db.models import Count, Q, QuerySet
 from django.http import HttpRequest, HttpResponse
+from django.shortcuts import redirect
+from django.urls import reverse
 from django.utils import timezone
 
 from assessments.bookings.models import HOLDING
@@ -15,10 +17,13 @@ from assessments.notices.dates import call_off
 
 from ..admin import shown
 from ..admin.base import AuditedAdmin
+from ..admin.filters import conditions_filter
 from ..admin.pages import only_if, page
 from . import dating
 from .date_forms import SpanForm
 from .dating import Affected
+
+AUDIENCES = {"all": ("Everyone", Q(is_private=False)), "chosen": ("Chosen people", Q(is_private=True))}
 
 
 class RunForm(forms.ModelForm[Run]):
@@ -41,9 +46,9 @@ class RunForm(forms.ModelForm[Run]):
 @admin.register(Run)
 class RunAdmin(AuditedAdmin[Run]):
     form = RunForm
-    list_display = ["offering", "when", "capacity", "taken", "is_private", "cancelled_at"]
+    list_display = ["offering", "when", "capacity", "taken", "note"]
     list_display_links = ["when"]
-    list_filter = ["offering", "is_private"]
+    list_filter = ["offering", conditions_filter("audience", AUDIENCES)]
     list_select_related = ["offering", "schedule"]
     ordering = ["-pk"]
     search_fields = ["offering__title", "schedule__name"]
@@ -69,12 +74,24 @@ class RunAdmin(AuditedAdmin[Run]):
     def taken(self, run: Any) -> int:
         return getattr(run, "places_taken", 0)
 
+    def note(self, run: Run) -> str:
+        return "Cancelled" if run.cancelled_at else "For chosen people" if run.is_private else ""
+
+    def title_of(self, row: Run) -> str:
+        return f"{row.offering}, {row.when}" + (" (cancelled)" if row.cancelled_at else "")
+
     def save_model(self, request: HttpRequest, obj: Run, form: Any, change: bool) -> None:
         runs.save(obj)
         if obj.is_exposed:
             self.message_user(
                 request, "The portal is closing its schedule to all but the invited.", "warning"
             )
+
+    @only_if(lambda run: run.bookings.exists())
+    @page("<int:pk>/bookings/", "Bookings", needs="bookings.view_booking")
+    def bookings(self, request: HttpRequest, run: Run) -> HttpResponse:
+        query = {"offering__id__exact": run.offering_id, "date": run.pk}
+        return redirect(reverse("admin:bookings_booking_changelist", query=query))
 
     @only_if(lambda run: not dating.why_unmovable(run))
     @page("<int:pk>/move/", "Move")

@@ -48,7 +48,7 @@ class PriceForm(forms.ModelForm[Price]):
 @admin.register(Price)
 class PriceAdmin(AuditedAdmin[Price]):
     form = PriceForm
-    list_display = ["target", "costs", "one_more_attempt", "access_days", "is_on_sale", "problem"]
+    list_display = ["test_or_plan", "costs", "one_more_attempt", "access_days", "is_on_sale", "problem"]
     list_select_related = ["offering", "plan"]
     search_fields = ["offering__title", "plan__title"]
     ordering = ["offering__title", "plan__title"]

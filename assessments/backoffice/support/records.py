@@ -7,7 +7,7 @@ from django.contrib.auth import get_user_model
 from django.db.models import Max, Q, QuerySet
 
 from assessments.attempts.acts.transitions import loaded
-from assessments.attempts.rules.standings import standings
+from assessments.attempts.rules.standings import Standing, standings
 from assessments.attempts.rules.visibility import status_of, visible_result
 from assessments.certificates.models import Certificate
 from assessments.entitlements.buyers import buyer_at
@@ -49,6 +49,7 @@ def about_person(person: "User") -> dict[str, Any]:
     addresses = buyer.addresses if buyer.user_id == person.pk else {person.email}
     waiting = Q(email__in=addresses)
     change = AddressChange.objects.open().filter(user=person).first()
+    tests = standings(person)
     attempts = loaded().filter(user=person).prefetch_related("holdings").order_by("-pk")
     return {
         **_common(
@@ -59,12 +60,17 @@ def about_person(person: "User") -> dict[str, Any]:
         ),
         "person": person,
         "change": change,
-        "standings": standings(person),
+        "standings": [where for where in tests if _concerns_them(where)],
+        "other_standings": [where for where in tests if not _concerns_them(where)],
         "orders": person.orders.all(),
         "bookings": person.bookings.loaded().order_by("-pk"),
         "attempts": [(one, status_of(one).replace("_", " "), visible_result(one)) for one in attempts],
         "certificates": Certificate.objects.listed().filter(attempt__user=person),
     }
+
+
+def _concerns_them(where: Standing) -> bool:
+    return bool(where.entitlements or where.attempts or where.bookings)
 
 
 def _common(access: Q, addresses: list[str], sent: QuerySet[SentMail], repairs: Q) -> dict[str, Any]:

@@ -20,3 +20,10 @@ def tools_of(context: Any, row: Model, needs: str) -> list[tuple[Page, str]]:
     request, its_admin = context["request"], admin.site.get_model_admin(type(row))
     tools = its_admin.tools(request, row) if isinstance(its_admin, AdminWithPages) else []
     return [(page, from_here(request, url)) for page, url in tools if page.permission == needs]
+
+
+@register.simple_tag
+def current_entry(jobs: list[dict[str, Any]], path: str) -> str:
+    """The address of the menu's nearest entry: Takings, say, and not also Orders."""
+    urls = [entry.get("admin_url") or "" for job in jobs for entry in job["models"]]
+    return max((url for url in urls if path.startswith(url)), key=len, default="")
