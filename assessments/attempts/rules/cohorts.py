@@ -31,8 +31,8 @@ def with_cohort(attempts: QuerySet[Attempt], asked_for: str = "") -> QuerySet[At
     key = Concat(Value('"'), Cast(test, TextField()), Value('":'), output_field=TextField())
     had_it = Contains(Cast("included", TextField()), key)  # SQLite's `has_key` takes no column.
     covers = Q(offering=test) | Q(plan__offerings=test) | Q(had_it, plan__isnull=False)
-    theirs = Entitlement.objects.filter(covers, user=OuterRef("user")).exclude(cohort="")
-    theirs = theirs.order_by(Case(When(cohort=asked_for, then=0), default=1), "-pk").values("cohort")
+    held = Entitlement.objects.filter(covers, user=OuterRef("user")).exclude(cohort="")
+    theirs = held.order_by(Case(When(cohort=asked_for, then=0), default=1), "-pk").values("cohort")
     at_the_time = theirs.filter(was_held(or_came_later=False))
     at_any_time = theirs.filter(was_held(or_came_later=True))
     at_free_test = Coalesce(
