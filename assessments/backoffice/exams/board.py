@@ -1,11 +1,10 @@
-"""The live board for exam day. The database sorts and counts, so only the attempts on show are read."""
+"""The live board for exam day. One pass sorts the ids into columns, and only those on show are read whole."""
 
 from collections import defaultdict
 from collections.abc import Iterable
 from datetime import datetime, timedelta
 
-from django.db.models import Case, Count, Exists, OuterRef, Q, QuerySet, Value, When, Window
-from django.db.models.functions import RowNumber
+from django.db.models import Case, Exists, OuterRef, Q, QuerySet, Value, When
 from django.utils import timezone
 
 from assessments.attempts.models import OVER, Attempt, State
@@ -39,18 +38,16 @@ def board(run: Run | None = None, page: int = 1) -> dict[str, Column]:
     attempts = _recent(now).annotate(column=_column(now))
     if run:
         attempts = attempts.filter(session__exam__run=run)
-    totals = dict(attempts.order_by().values_list("column").annotate(Count("pk")))
-    place = Window(RowNumber(), partition_by="column", order_by=["session__stage_since", "session"])
-    in_line = attempts.annotate(place=place).filter(place__gt=first, place__lte=first + PER_PAGE)
     ids = defaultdict(list)
-    for name, pk in in_line.order_by("place").values_list("column", "pk"):
+    for name, pk in attempts.order_by("session__stage_since", "session").values_list("column", "pk"):
         ids[name].append(pk)
+    on_page = {name: ids[name][first : first + PER_PAGE] for name in COLUMNS}
     related = Attempt.objects.select_related("user", "session")
     shown = related.prefetch_related("offering", "session__exam__run__schedule").in_bulk(
-        [pk for column in ids.values() for pk in column]
+        [pk for column in on_page.values() for pk in column]
     )
     return {
-        name: Column((shown[pk] for pk in ids[name] if pk in shown), totals.get(name, 0)) for name in COLUMNS
+        name: Column((shown[pk] for pk in on_page[name] if pk in shown), len(ids[name])) for name in COLUMNS
     }
 
 

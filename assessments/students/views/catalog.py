@@ -32,7 +32,7 @@ def catalog(request: HttpRequest) -> HttpResponse:
         found = dict.fromkeys(["page", "plans"], Paginator(plans, PAGE_SIZE).get_page(number))
     else:
         ids = _tests(request, shelf).filter(form.matching).values_list("pk", flat=True)
-        page = Paginator(ids, PAGE_SIZE).get_page(number)
+        page = Paginator(list(ids), PAGE_SIZE).get_page(number)  # A count would search them all again.
         found = {"page": page, "cards": cards_of(request.user, list(page))}
         if shelf == Shelf.ALL and page.number == 1:
             found["plans"] = plans[:PLANS_BESIDE_TESTS]
