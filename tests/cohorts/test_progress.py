@@ -13,6 +13,7 @@ from hypothesis import example, given, settings
 from hypothesis import strategies as st
 
 from assessments.attempts.acts import granting
+from assessments.backoffice.cohorts import overview
 from assessments.bookings.models import Booking
 from assessments.cohorts.listing import Listing
 from assessments.cohorts.models import Cohort
@@ -190,3 +191,19 @@ def test_a_long_cohort_is_paged_in_a_fixed_number_of_queries(world):
     second = admin.read(f"{url}page=2")
     assert len(many) <= len(few)
     assert (first.count("@example.org Valuation"), second.count("@example.org Valuation")) == (99, 51)
+
+
+def test_a_large_cohorts_funnel_is_kept_for_a_moment_and_never_for_other_eyes(world, monkeypatch):
+    monkeypatch.setattr(overview, "LARGE", 1)
+    test, admin, manager = world.offer(pass_mark=50), world.admin(), world.staff("Entitlement managers")
+    world.grant(asha := world.student(), test, cohort="Acme")
+    world.grant("ben@example.org", test, cohort="Acme")
+    sat(asha.user, test, 8)
+    assert "Now: 1 invited 1 passed People" in admin.read(page_of("Acme"))
+    world.grant("cara@example.org", test, cohort="Acme")
+
+    assert "Now: 1 invited 1 passed Counted at 09:00" in (page := admin.read(page_of("Acme")))
+    assert "cara@example.org" in page
+    assert "Now: 2 invited 1 finished" in manager.read(page_of("Acme"))
+    world.later(seconds=31)
+    assert "Now: 2 invited 1 passed People" in admin.read(page_of("Acme"))

@@ -1,8 +1,11 @@
 """What a cohort's page shows, to staff and to its sponsor alike."""
 
+from datetime import datetime
 from typing import Any
 
+from django.core.cache import cache
 from django.http import HttpRequest, HttpResponseBase
+from django.utils import timezone
 from django.utils.text import slugify
 
 from assessments.catalog.models import Offering
@@ -14,6 +17,8 @@ from ..reporting.spreadsheets import download
 from .forms import FilterForm
 
 LINES_PER_PAGE = 100
+#: Paging or filtering a larger cohort does not count everyone again for each of its tests.
+LARGE, KEPT_SECONDS = 2000, 30
 
 
 def overview(request: HttpRequest, progress: Progress) -> dict[str, Any]:
@@ -33,8 +38,19 @@ def overview(request: HttpRequest, progress: Progress) -> dict[str, Any]:
     }
 
 
-def _funnel(progress: Progress, test: Offering) -> dict[str, Any]:
+def _counts(progress: Progress, test: Offering) -> tuple[dict[Stage, int], datetime | None]:
+    """With the time at which they were counted, unless that was just now."""
+    key = f"funnel:{progress.cohort.pk}:{test.pk}:{progress.sight.name}"
+    if kept := cache.get(key):
+        return kept
     counts = progress.counts(test)
+    if sum(counts.values()) > LARGE:
+        cache.set(key, (counts, timezone.now()), KEPT_SECONDS)
+    return counts, None
+
+
+def _funnel(progress: Progress, test: Offering) -> dict[str, Any]:
+    counts, counted_at = _counts(progress, test)
     reached = funnel(counts)
     is_judged = test.pass_mark is not None or counts[Stage.PASSED] or counts[Stage.NOT_PASSED]
     if not is_judged or progress.sight == Sight.NO_MARKS:
@@ -43,6 +59,7 @@ def _funnel(progress: Progress, test: Offering) -> dict[str, Any]:
         del reached[Stage.BOOKED]
     return {
         "test": test,
+        "counted_at": counted_at,
         "bars": [(stage.label, count) for stage, count in reached.items()],
         "total": reached[Stage.INVITED],
         "now": [(stage, count) for stage, count in counts.items() if count],

@@ -11,6 +11,7 @@ from django.contrib.auth.hashers import make_password
 from django.utils import timezone
 
 from assessments.attempts.models import State
+from assessments.attempts.work import CERTIFY
 from assessments.bookings.models import Booking, Status
 from assessments.catalog.models import Offering
 from assessments.catalog.runs import add_date
@@ -85,6 +86,7 @@ def _booked_exam(stage: Stage, students: range) -> Offering:
 def _pass_another_test(stage: Stage, students: range) -> None:
     [passed] = seeding.offer(stage.sandbox, ["passed"], pass_mark=1, gives_certificate=True)
     seeding.add_attempts(students, passed, State.GRADED)
+    CERTIFY.owe_all(students)  # Each attempt has its student's id.
 
 
 def _rush(port: int, students: range, exam: Offering, waits: list[float] | None = None) -> Rush:
