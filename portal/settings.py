@@ -120,7 +120,6 @@ STATIC_URL = "/static/"
 WHITENOISE_USE_FINDERS = True  # Served from where they are installed: there is no build step.
 
 LANGUAGE_CODE = "en"
-FORMAT_MODULE_PATH = "portal.formats"
 LANGUAGES = [("en", "English"), ("es", "Español"), ("ar", "العربية")]
 FORMAT_MODULE_PATH = "portal.locale"
 LOCALE_PATHS = [PACKAGE / "locale"]

@@ -122,6 +122,8 @@ def gives_up_a_date(play):
 
 @check(5)
 def places_follow_access_and_go_to_the_next_in_line(play):
+    for date in play.dates:  # First, as a wait ends before the date that its student holds is over.
+        end_late_waits(play, date)
     for date in play.dates:
         is_over = now() > date.closes + timedelta(hours=1)
         if date.holder and (is_over or not (now() > date.closes or can_sit(play, date.holder, date))):
@@ -142,11 +144,17 @@ def last_moment(play, student, date):
     return min(date.opens, (date_of(play, student) or date).opens) - CUT_OFF
 
 
-def advance_line(play, date):
+def end_late_waits(play, date):
     for student in list(date.line):
         has_offer = date.offered_until and student is date.line[0]
         ends = date.offered_until if has_offer else last_moment(play, student, date) - timedelta(minutes=30)
-        if now() >= ends or not can_sit(play, student, date):
+        if now() >= ends:
+            leave_line(date, student)
+
+
+def advance_line(play, date):
+    for student in list(date.line):
+        if not can_sit(play, student, date):
             leave_line(date, student)
     if date.line and not (date.holder or date.offered_until):
         date.offered_until = min(now() + timedelta(hours=24), last_moment(play, date.line[0], date))
