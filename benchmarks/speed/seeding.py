@@ -77,7 +77,7 @@ def add_attempts(numbers: range, offering: Offering, state: State) -> None:
     """One for each of these students. Under proctoring, ExamUnit's candidate id is n too."""
     now, own = timezone.now(), {"id": "n", "user_id": "n"}
     multiply(Seat(schedule=offering.schedule, is_invited=True), numbers, **own, email=EMAIL, token=UUID)
-    attempt = Attempt(offering=offering, state=state, student_name="Student", link="https://example.org/")
+    attempt = Attempt(offering=offering, state=state, link="https://example.org/")
     if offering.proctoring:
         session = Session(exam=exam_for(offering), rules_shown_at=now, url="https://example.org/")
         multiply(session, numbers, **own, candidate_id="n")
@@ -93,6 +93,7 @@ def add_attempts(numbers: range, offering: Offering, state: State) -> None:
         numbers,
         **own,
         seat_id="n",
+        student_name="'Student No. ' || n",  # With any other, each would be registered anew.
         uuid=UUID,
         certificate_code=UUID,
         created_at="now() + n * interval '1 microsecond'",

@@ -15,8 +15,8 @@ from ..stage import METTL_SECONDS, Stage
 #: Few enough for the cores to keep up, so that nobody's page has to look again and again.
 CLICKS_PER_SECOND = 20
 BARE_PAGES_EACH = 5
-#: The goal is out of reach, as docs/performance.md explains. The bound only keeps the path from growing.
-GOAL, MOST = 7.5, 18
+#: Half of what this line gives on the first release.
+MOST = 7.5
 
 
 def measure(stage: Stage) -> Iterator[Figure]:
@@ -43,7 +43,7 @@ def measure(stage: Stage) -> Iterator[Figure]:
             starts.append(_cost(ours, site.port, cookies, partial(hall.get_link, slug=offering.slug)))
             work.FETCH.jobs().delete()  # Polling for results is no part of a later round.
             bare.append(_cost(theirs, bare_port, cookies * BARE_PAGES_EACH, _bare_page, BARE_PAGES_EACH * 2))
-    title = f"Processor time from Start to the link, against a bare page (the goal is {GOAL}×)"
+    title = "Processor time from Start to the link, against a bare page"
     yield ratio(title, starts[1:], bare[1:], "ms", Target(most=MOST))
 
 
