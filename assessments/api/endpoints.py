@@ -37,6 +37,10 @@ Moment = Annotated[
 ]
 Day = Annotated[date, Field(ge=date(2000, 1, 1), lt=date(9000, 1, 1))]
 REMEMBERED = "No entitlement has that reference. The refund is remembered, should its order arrive later."
+UNMATCHED = (
+    "That order has nothing for that email and test, so nothing was revoked. "
+    "The refund is remembered, should such a grant arrive later."
+)
 
 
 class TokenAuth(HttpBearer):
@@ -152,7 +156,7 @@ def revoke(request: HttpRequest, refund: Refund) -> list[Entitlement]:
     """Revoke what an order granted, and whatever it grants later. It is safe to repeat."""
     revoked = granting.refund(refund.reference, refund.reason, email=refund.email, test=refund.test)
     if not revoked:
-        raise HttpError(404, REMEMBERED)
+        raise HttpError(404, UNMATCHED if entitlements_of(refund.reference).exists() else REMEMBERED)
     return revoked
 
 

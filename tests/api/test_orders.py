@@ -181,3 +181,14 @@ def test_an_order_sent_again_undoes_nothing_that_a_roster_gave(shop, tmp_path):
     command("import_roster", path)
 
     assert order(shop, attempts=1).json()["attempts"] == 3
+
+
+@pytest.mark.parametrize("narrowed", [{"test": "mistyped"}, {"email": "other@example.org"}])
+def test_a_refund_that_misses_a_known_order_does_not_call_the_order_unknown(world, narrowed):
+    world.grant(world.student(), world.offer(paid=True), reference="order-17")
+    shop = shop_with(token_of(world.admin()))
+
+    answer = shop.post("/api/entitlements/revoke", {"reference": "order-17", **narrowed}, "application/json")
+
+    assert (answer.status_code, "nothing was revoked" in answer.json()["detail"]) == (404, True)
+    assert shop.get("/api/entitlements").json()["items"][0]["status"] == "active"
