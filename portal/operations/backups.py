@@ -27,6 +27,8 @@ logger = logging.getLogger(__name__)
 
 def back_up(target: Path) -> None:
     """Safe while the portal runs. The database goes first, so that every report that it names exists."""
+    if target.is_dir() or not target.parent.is_dir():
+        raise CommandError(f"{target} cannot be written. Name a file in a folder that exists.")
     with tempfile.TemporaryDirectory(dir=target.parent) as scratch:
         dump, draft = Path(scratch, SQLITE), Path(scratch, "archive")
         if connection.vendor == "sqlite":
@@ -61,7 +63,9 @@ def restore(source: Path) -> None:
         if connection.vendor == "sqlite" or not dump.exists():
             dump = Path(scratch, SQLITE)
         if not dump.exists():
-            raise CommandError(f"{source} holds no {connection.display_name} database.")
+            is_postgresql = Path(scratch, POSTGRESQL).exists()
+            advice = " It is of PostgreSQL, so set DATABASE_URL to a new one." if is_postgresql else ""
+            raise CommandError(f"{source} holds no {connection.display_name} database.{advice}")
         if (files := Path(scratch, "files")).exists():
             shutil.copytree(files, settings.MEDIA_ROOT, dirs_exist_ok=True)
         if (key := Path(scratch, "secret_key")).exists():

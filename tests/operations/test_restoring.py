@@ -50,6 +50,20 @@ def test_an_archive_with_one_byte_changed_is_refused_and_restores_nothing(folder
         assert list(settings.DATA_DIR.iterdir()) == []
 
 
+@pytest.mark.parametrize("name", ["files", "nowhere/backup.tar.gz"])
+def test_a_backup_that_has_no_place_to_go_is_refused_by_its_name(folder, name):
+    with pytest.raises(CommandError, match=f"{name} cannot be written"):
+        backups.back_up(folder / name)
+
+
+def test_a_backup_of_postgresql_says_what_it_needs(folder, settings):
+    with tarfile.open(source := folder.with_name("backup.tar.gz"), "w:gz") as archive:
+        archive.addfile(tarfile.TarInfo(backups.POSTGRESQL))
+
+    with pytest.raises(CommandError, match="It is of PostgreSQL, so set DATABASE_URL"):
+        restore(source, settings)
+
+
 @pytest.mark.parametrize("name", ["secret_key", "files/reports", "files/reports/one.pdf"])
 def test_a_backup_holds_what_a_link_points_at(folder, settings, name):
     (folder / name).symlink_to((folder / name).rename(folder.with_name("another disk")))
