@@ -5,7 +5,7 @@ from django.core.management import CommandError
 
 from assessments.entitlements.models import Entitlement, Refund
 from tests.editing import edit_as
-from tests.shop import order
+from tests.shop import order, shop_with, token_of
 from tests.world import command, text_of
 
 OLD, NEW = "asha@example.org", "asha.new@example.org"
