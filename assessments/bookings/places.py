@@ -53,6 +53,12 @@ def places_on(run: Run) -> Places:
     return count_all([run])[run]
 
 
+def full_among(runs: Iterable[Run]) -> set[Run]:
+    """Those with no place for a newcomer. Given none, it makes no query."""
+    runs = list(runs)
+    return {run for run, places in count_all(runs).items() if places.left == 0} if runs else set()
+
+
 def in_order(runs: Iterable[Run]) -> list[Run]:
     """Those that are always open, and then the earliest first."""
     return sorted(runs, key=lambda run: (run.span.opens.timestamp() if run.span else 0, run.pk))

@@ -1,6 +1,6 @@
 """What a list says about one test."""
 
-from collections.abc import Iterable
+from collections.abc import Collection, Iterable
 from dataclasses import dataclass
 from datetime import datetime
 from functools import cached_property
@@ -15,6 +15,7 @@ from assessments.attempts.rules.bars import Bar
 from assessments.attempts.rules.deadlines import access_ends, deadline_of, own_run
 from assessments.attempts.rules.eligibility import Standing
 from assessments.attempts.rules.standings import standings
+from assessments.bookings import deadlines, places
 from assessments.catalog.models import Offering, Run
 from integrations.mettl.windows import Span
 
@@ -33,9 +34,13 @@ class Card:
     standing: Standing | None = None
 
     @cached_property
+    def own(self) -> Run | None:
+        return own_run(self.standing) if self.standing else None
+
+    @cached_property
     def runs(self) -> list[Run]:
         """Their own date, or else the public ones, soonest first. None has closed."""
-        now, own = timezone.now(), own_run(self.standing) if self.standing else None
+        now, own = timezone.now(), self.own
         coming = (run for run in ([own] if own else self.offering.public_runs) if run.is_open(now))
         return sorted(coming, key=lambda run: run.span.opens if run.span else now)
 
@@ -43,6 +48,30 @@ class Card:
     def spans(self) -> list[Span | None]:
         """When each is next open. None stands for one that always is."""
         return [run.schedule.next_span(timezone.now()) for run in self.runs]
+
+    @cached_property
+    def choices(self) -> list[Run]:
+        """Of `runs`, those that it is not too late to book, if there is any booking to do."""
+        if self.own or not self.offering.needs_booking:
+            return self.runs
+        return [run for run in self.runs if not deadlines.has_passed(deadlines.to_book(run), timezone.now())]
+
+    @property
+    def limited(self) -> list[Run]:
+        """The choices that may have no place for them. A place that is on offer to them is theirs to take."""
+        if self.own:
+            return []
+        offered = self.standing and self.standing.offer and self.standing.offer.run_id
+        return [run for run in self.choices if run.capacity is not None and run.pk != offered]
+
+    @cached_property
+    def full(self) -> set[Run]:
+        """A list fills this in for all its cards, with `read_places`."""
+        return places.full_among(self.limited)
+
+    @cached_property
+    def spans_with_room(self) -> list[Span | None]:
+        return [run.schedule.next_span(timezone.now()) for run in self.choices if run not in self.full]
 
     @property
     def is_ahead(self) -> bool:
@@ -131,8 +160,15 @@ def cards_of(user: "User | AnonymousUser", ids: list[int]) -> list[Card]:
     else:
         found = {where.offering.pk: OwnCard(where.offering, where) for where in standings(user, among=ids)}
     read_prices(found.values())
+    read_places(found.values())
     return [found[pk] for pk in ids if pk in found]
 
 
 def read_prices(cards: Iterable[Card]) -> None:
     prefetch_related_objects([card.offering for card in cards if card.offering.is_paid], "price")
+
+
+def read_places(cards: Collection[Card]) -> None:
+    full = places.full_among(run for card in cards for run in card.limited)
+    for card in cards:
+        card.full = full

@@ -22,7 +22,7 @@ from assessments.entitlements.models import Plan
 from assessments.notices.reminders import calendar_of
 from assessments.proctoring.rules import Rules
 
-from ..cards import Card, OwnCard
+from ..cards import Card, OwnCard, read_places
 from ..forms import DetailsForm, VoucherForm
 from ..overview import overview_of
 from .requests import StudentRequest, not_shown, public_page, seen_offering, student_page, to_present_address
@@ -34,7 +34,9 @@ SHOWN_PLANS = 5
 @student_page
 @require_safe
 def home(request: StudentRequest) -> HttpResponse:
-    return render(request, "student/home.html", {"overview": overview_of(request.user)})
+    overview = overview_of(request.user)
+    read_places([*overview.to_do, *overview.suggested])
+    return render(request, "student/home.html", {"overview": overview})
 
 
 def _details_form(request: StudentRequest, offering: Offering) -> DetailsForm:
