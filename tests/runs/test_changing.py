@@ -3,9 +3,13 @@ from datetime import UTC, datetime
 import pytest
 from django.core import mail
 from django.core.management import CommandError
+from django.db import transaction
+from django.forms import modelform_factory
 
 from assessments.attempts.models import State
+from assessments.backoffice.catalog.runs_admin import RunForm
 from assessments.catalog.models import Run
+from assessments.notices.dates import call_off
 from tests.editing import exam_day
 from tests.mettl_forms import as_shown, edit_url
 from tests.runs.steps import add_run, at_mettl, carried, hours
@@ -85,6 +89,31 @@ def test_cancelling_a_date_tells_its_people_and_takes_back_their_registrations(w
     assert where != "here" or not at_mettl(world, run).admits("asha@example.org")
     assert world.sandbox.count("delete_candidate") == 2
     assert "every date is cancelled" in admin.read("/admin/")
+
+
+def test_a_cancelled_date_can_be_read_but_not_edited(world):
+    run, admin = world.offer(window=hours(15, 9, 12)).first_run, world.admin()
+    url = f"/admin/catalog/run/{run.pk}/"
+    assert 'name="capacity"' in admin.get(f"{url}change/").text
+    admin.post(f"{url}cancel/", carried(admin.get(f"{url}cancel/")))
+
+    form = admin.get(f"{url}change/").text
+    answer = admin.post(f"{url}change/", {"capacity": 7}, follow=True)
+
+    assert ("(cancelled)" in form, 'name="capacity"' in form, 'name="_save"' in form) == (True, False, False)
+    assert "This date was cancelled, so it cannot be changed" in text_of(answer)
+    assert fresh(run).capacity is None
+    assert admin.get(f"{url}history/").status_code == 200
+
+
+def test_a_form_that_read_its_date_before_the_cancellation_does_not_undo_it(world):
+    run = world.offer(window=hours(15, 9, 12)).first_run
+    form = modelform_factory(Run, RunForm, ["capacity"])({"capacity": 7}, instance=run)
+
+    call_off(run)
+
+    with transaction.atomic():
+        assert "was cancelled" in form.non_field_errors()[0]
 
 
 @pytest.mark.parametrize(

@@ -24,6 +24,7 @@ from .date_forms import SpanForm
 from .dating import Affected
 
 AUDIENCES = {"all": ("Everyone", Q(is_private=False)), "chosen": ("Chosen people", Q(is_private=True))}
+CANCELLED = "This date was cancelled, so it cannot be changed. Nothing was saved."
 
 
 class RunForm(forms.ModelForm[Run]):
@@ -31,7 +32,8 @@ class RunForm(forms.ModelForm[Run]):
         """The run stays locked until it is saved, so nobody books or cancels it in between."""
         super().clean()
         present = Run.objects.select_for_update(no_key=True).get(pk=self.instance.pk)
-        self.instance.cancelled_at = present.cancelled_at
+        if present.cancelled_at:
+            raise forms.ValidationError(CANCELLED)
         self._check("capacity", dating.check_capacity, present)
         self._check("is_private", dating.check_privacy, present)
 
@@ -65,6 +67,17 @@ class RunAdmin(AuditedAdmin[Run]):
     def has_add_permission(self, request: HttpRequest) -> bool:
         """Dates are added on their test's page, which can call Mettl."""
         return False
+
+    def has_change_permission(self, request: HttpRequest, obj: Run | None = None) -> bool:
+        return not (obj and obj.cancelled_at) and super().has_change_permission(request, obj)
+
+    def change_view(self, request: HttpRequest, object_id: str, *args: Any, **kwargs: Any) -> HttpResponse:
+        """Someone whose form was open when the date was cancelled is told why, and not just forbidden."""
+        is_saving = request.method == "POST" and self.has_change_permission(request)
+        if is_saving and (run := self.get_object(request, object_id)) and run.cancelled_at:
+            self.message_user(request, CANCELLED, messages.ERROR)
+            return self.back(run)
+        return super().change_view(request, object_id, *args, **kwargs)
 
     def get_queryset(self, request: HttpRequest) -> QuerySet[Run]:
         taken = Count("bookings", filter=Q(bookings__state__in=HOLDING))
