@@ -25,6 +25,11 @@ def _words(value: Any) -> str:
 Words = Annotated[str, BeforeValidator(_words)]
 
 
+def says_nothing(words: str) -> bool:
+    """Mettl fills in a check that it did not make, and not always with the same words."""
+    return words.lower() in ("", "na", "n/a", "not applicable")
+
+
 class WithStatus(Payload):
     status: str
 

@@ -103,6 +103,14 @@ def test_staff_exports_the_api_and_the_students_data_have_mettls_words(world, as
     assert all(words.items() <= found.items() for found in (row, item, own))
 
 
+@pytest.mark.parametrize("page", ["attempts/attempt", "backoffice/review"])
+def test_a_check_that_mettl_did_not_make_is_empty_for_staff_and_stored_as_it_came(world, asha, page):
+    attempt = world.sit(asha, world.offer(), **STOPPED)
+
+    assert "Credibility - Plagiarism -" in world.admin().read(f"/admin/{page}/{attempt.pk}/change/")
+    assert (fresh(attempt).credibility, fresh(attempt).plagiarism) == ("Not Applicable", "NA")
+
+
 def test_credibility_that_comes_after_the_release_asks_for_a_look_and_hides_nothing(world, asha, reviewer):
     attempt = world.sit(asha, world.offer())
     world.mettl.rate(*seat_of(attempt), "Low")

@@ -4,6 +4,8 @@ from django import template
 from django.contrib import admin
 from django.db.models import Model
 
+from integrations.mettl.sittings import says_nothing
+
 from ..admin.pages import AdminWithPages, Page
 from ..admin.returning import from_here
 from ..monitoring.attention import needs_a_person
@@ -12,6 +14,12 @@ from ..monitoring.today import figures
 register = template.Library()
 register.simple_tag(needs_a_person)
 register.simple_tag(figures)
+
+
+@register.filter
+def finding(words: str) -> str:
+    """What Mettl found, or the admin's empty value where it had nothing to say."""
+    return admin.site.empty_value_display if says_nothing(words) else words
 
 
 @register.simple_tag(takes_context=True)
