@@ -173,7 +173,8 @@ class Move(models.Model):
 
     REASON = "Moved to another address."
 
-    origin = models.OneToOneField(Entitlement, models.CASCADE, related_name="move")
+    #: Empty once that address's owner is erased. The shop may still know the order by no other address.
+    origin = models.OneToOneField(Entitlement, models.SET_NULL, null=True, related_name="move")
     #: Where it is now, however often it was moved.
     destination = models.ForeignKey(Entitlement, models.CASCADE, related_name="arrivals")
 
@@ -181,7 +182,7 @@ class Move(models.Model):
         default_permissions = ()
 
     def __str__(self) -> str:
-        return f"{self.origin.email} to {self.destination}"
+        return f"{self.origin.email if self.origin else 'An erased address'} to {self.destination}"
 
 
 class Refund(models.Model):

@@ -41,6 +41,8 @@ def remember(reference: str, reason: str, email: str = "", test: str = "") -> li
     """Returns what the order has granted so far. Any later grant will see the refund."""
     _lock("pg_advisory_xact_lock", ROSTER_LOCK)
     lock_order(reference)
+    if email and _stands_for_erased_address(reference, email):
+        email = ""
     granted = list(entitlements_of(reference, email, test))
     Refund.objects.update_or_create(
         reference=reference,
@@ -49,6 +51,19 @@ def remember(reference: str, reason: str, email: str = "", test: str = "") -> li
         defaults={"reason": reason, "is_early": not granted},
     )
     return granted
+
+
+def _stands_for_erased_address(reference: str, email: str) -> bool:
+    """The order was moved from an address that has been erased, so nothing is left to compare this one with.
+
+    If the order is one person's, no address is needed to tell whose access is meant.
+    """
+    order = entitlements_of(reference).filter(move=None)
+    return (
+        Move.objects.filter(origin=None, destination__in=order).exists()
+        and not entitlements_of(reference, email).exists()
+        and len(set(order.values_list("email", flat=True))) == 1
+    )
 
 
 def refund_of(reference: str, buyer: Buyer, target: Target) -> Refund | None:

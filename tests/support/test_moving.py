@@ -6,9 +6,10 @@ import pytest
 from django.utils import timezone
 
 from assessments.attempts.acts import granting
-from assessments.entitlements.models import Entitlement
+from assessments.entitlements.models import Entitlement, Refund
 from tests import buying
 from tests.backoffice.test_their_data import ask_and_confirm
+from tests.shop import shop_with, token_of
 from tests.support.steps import repair
 from tests.traces import places_of
 from tests.world import command, fresh, mails
@@ -114,3 +115,36 @@ def test_an_erasure_takes_the_mistyped_address_too(world, support):
     world.work()
 
     assert places_of(WRONG, RIGHT, "Quill") == {}
+
+
+@pytest.fixture
+def from_the_erased(world, support):
+    """Ben got Asha's order. It was moved to her, and he was erased."""
+    ben = world.student(WRONG)
+    wrong = world.grant(ben, world.offer(paid=True), reference="order-1")
+    repair(support, wrong, "move", email=RIGHT)
+    ask_and_confirm(world, ben)
+    world.work()
+    assert (active(), places_of(WRONG)) == ([(RIGHT, "valuation")], {})
+    return wrong.offering
+
+
+def refund_by_the_shop(world, **fields):
+    shop = shop_with(token_of(world.admin()))
+    return shop.post("/api/entitlements/revoke", {"reference": "order-1", **fields}, "application/json")
+
+
+def test_a_refund_that_names_an_erased_address_follows_the_move_and_does_not_store_it(world, from_the_erased):
+    assert refund_by_the_shop(world, email=WRONG).status_code == 200
+
+    assert (active(), places_of(WRONG)) == ([], {})
+    assert world.grant(WRONG, from_the_erased, reference="order-1").revoked_at
+
+
+def test_in_an_order_for_several_it_revokes_nobody_by_a_guess_and_staff_are_told(world, from_the_erased):
+    world.grant("cy@example.org", from_the_erased, reference="order-1")
+
+    assert refund_by_the_shop(world, email=WRONG).status_code == 404
+
+    assert len(active()) == 2
+    assert Refund.objects.get().is_early
