@@ -15,6 +15,12 @@ HEADER_SEARCH = 50  # The header must be among this many first lines.
 TOO_LARGE = "The file is larger than the limit of 20 MB. Split it."
 UNPACKS_TOO_LARGE = "The workbook unpacks to more than the limit of 150 MB. Save it as CSV."
 TOO_LONG = f"The file has more than the limit of {MAX_ROWS:,} rows. Split it."
+#: How the two kinds of workbook begin.
+ZIP, COMPOUND = b"PK\x03\x04", b"\xd0\xcf\x11\xe0"
+DAMAGED = (
+    "The workbook is damaged, has a password, or is not an .xlsx, .xls or .ods file. "
+    "Save it again, or as CSV."
+)
 #: The first are a terminal's colour codes.
 _INVISIBLE = re.compile(
     "\x1b\\[[0-9;]*m|[\x00-\x08\x0e-\x1f\u200b\u200e\u200f\u202a-\u202e\u2060\u2066-\u2069\ufeff]"

@@ -7,10 +7,10 @@ from itertools import islice
 
 from assessments.catalog.refusals import Refusal
 
-from . import texts, workbooks
+from . import texts
 from .addresses import is_address
 from .columns import Fit, match_heading
-from .sheets import HEADER_SEARCH, MAX_BYTES, TOO_LARGE, Row, Sheet
+from .sheets import COMPOUND, DAMAGED, HEADER_SEARCH, MAX_BYTES, TOO_LARGE, ZIP, Row, Sheet
 
 
 class Holds(IntEnum):
@@ -36,8 +36,10 @@ def read_sheets(content: bytes) -> list[Sheet]:
     """By the content, because what is called .xls is often text."""
     if len(content) > MAX_BYTES:
         raise Refusal(TOO_LARGE)
-    if content.startswith((workbooks.ZIP, workbooks.COMPOUND)):
-        return workbooks.read_workbook(content)
+    if content.startswith((ZIP, COMPOUND)):
+        from .workbooks import read_workbook  # Its libraries would add 10 MB to every process.
+
+        return read_workbook(content)
     return [texts.read_text(content)]
 
 
@@ -51,7 +53,7 @@ def read_table(content: bytes) -> Iterator[Row]:
 
 def select_sheet(sheets: list[Sheet], name: str = "") -> Selection:
     if not sheets:
-        raise Refusal(workbooks.DAMAGED)
+        raise Refusal(DAMAGED)
     holds = {sheet.name: _holds(sheet) for sheet in sheets}
     names = [name for name, held in holds.items() if held]
     visible = [sheet for sheet in sheets if not sheet.is_hidden] or sheets

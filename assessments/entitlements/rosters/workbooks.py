@@ -16,6 +16,8 @@ from assessments.catalog.refusals import Refusal
 
 from . import markup
 from .sheets import (
+    COMPOUND,
+    DAMAGED,
     MAX_COLUMNS,
     MAX_UNPACKED_BYTES,
     TOO_LONG,
@@ -27,11 +29,6 @@ from .sheets import (
     cell_of,
 )
 
-ZIP, COMPOUND = b"PK\x03\x04", b"\xd0\xcf\x11\xe0"
-DAMAGED = (
-    "The workbook is damaged, has a password, or is not an .xlsx, .xls or .ods file. "
-    "Save it again, or as CSV."
-)
 _KEPT = MAX_COLUMNS + 1  # One more, to notice that there are more.
 
 
