@@ -1,33 +1,39 @@
 """How passwords are stored."""
 
-import os
-from concurrent.futures import ThreadPoolExecutor
-from functools import cache
+import threading
 
 from django.conf import settings
 from django.contrib.auth.hashers import Argon2PasswordHasher
+from nacl import pwhash
+from nacl.exceptions import CryptoError
 
-
-@cache
-def _hashing_thread() -> ThreadPoolExecutor:
-    """Each thread that has hashed keeps a hash's memory, so a process has only one that does."""
-    return ThreadPoolExecutor(1, thread_name_prefix="passwords")
-
-
-os.register_at_fork(after_in_child=_hashing_thread.cache_clear)
+#: Each hash takes its memory for itself, so a process works out one at a time.
+_TURN = threading.Lock()
 
 
 class Argon2(Argon2PasswordHasher):
-    """Argon2id at the operator's cost. Django renews a hash of any other cost when its owner signs in."""
+    """Argon2id at the operator's cost. Django renews a hash of any other cost when its owner signs in.
 
+    The format is Django's. libsodium does the work, because it is quicker and gives its memory back.
+    """
+
+    algorithm: str
     parallelism = 1
+    salt_entropy = 95  # Django takes libsodium's 16 random bytes for 16 letters.
 
     def __init__(self) -> None:
         self.time_cost = settings.PASSWORD_PASSES
         self.memory_cost = settings.PASSWORD_MEMORY_MIB * 1024
 
     def encode(self, password: str, salt: str) -> str:
-        return _hashing_thread().submit(super().encode, password, salt).result()
+        """libsodium draws a salt of its own."""
+        with _TURN:
+            hashed = pwhash.argon2id.str(password.encode(), self.time_cost, self.memory_cost * 1024)
+        return self.algorithm + hashed.decode()
 
     def verify(self, password: str, encoded: str) -> bool:
-        return _hashing_thread().submit(super().verify, password, encoded).result()
+        with _TURN:
+            try:
+                return pwhash.verify(encoded.removeprefix(self.algorithm).encode(), password.encode())
+            except CryptoError:
+                return False

@@ -1,5 +1,10 @@
 import pytest
-from django.contrib.auth.hashers import PBKDF2PasswordHasher
+from django.contrib.auth.hashers import (
+    Argon2PasswordHasher,
+    PBKDF2PasswordHasher,
+    check_password,
+    make_password,
+)
 from django.core.exceptions import ImproperlyConfigured
 from django.test import Client
 
@@ -30,6 +35,23 @@ def test_an_older_or_cheaper_hash_is_accepted_and_renewed(world, settings):
     use(settings, PASSWORD_PASSES="3", PASSWORD_MEMORY_MIB="20")
     assert signs_in(PASSWORD)
     assert "$m=20480,t=3,p=1$" in User.objects.get().password
+
+
+@pytest.mark.parametrize("password", [PASSWORD, "pâté 密码 \x00 $", ""])
+def test_djangos_own_argon2_reads_our_hashes_and_we_read_its(settings, password):
+    use(settings)
+    django, renewed = Argon2PasswordHasher(), []
+    django.memory_cost, django.parallelism = 64, 2
+    ours, theirs = make_password(password), django.encode(password, django.salt())
+
+    assert django.verify(password, ours)
+    assert check_password(password, ours, renewed.append)
+    assert not renewed
+    assert check_password(password, theirs, renewed.append)
+    assert renewed == [password]
+    assert ours != make_password(password)
+    assert not check_password(f"{password}x", ours)
+    assert not check_password(password, ours[:-4] + "AAAA")
 
 
 @pytest.mark.parametrize(("name", "value"), [("PASSWORD_PASSES", "1"), ("PASSWORD_MEMORY_MIB", "18")])
