@@ -14,12 +14,12 @@ demo: setup
 	@exec $(BIN)/python manage.py demo --port $(PORT) $(ARGS)
 
 test: .venv/dev
-	$(PYTEST) -m 'not processes and not browser' $(ARGS)
+	$(PYTEST) -m 'not processes and not browser and not sweep' $(ARGS)
 
 # The drill times a recovery, so it has the cores to itself. The process tests start PostgreSQL and Redis
 # themselves and the sandbox has no database, so the last line leaves them out.
 test-all: test
-	$(PYTEST) -m 'processes or browser' --ignore $(DRILL)
+	$(PYTEST) -m 'processes or browser or sweep' --ignore $(DRILL)
 	$(BIN)/pytest $(DRILL)
 	$(PYTEST) --postgresql -m 'not processes and not browser' --ignore tests/sandbox
 
@@ -34,7 +34,7 @@ lint: .venv/dev
 
 # Needs GNU gettext. Running the portal does not: the compiled catalogs are committed.
 translations: setup
-	$(BIN)/python manage.py makemessages --all --no-obsolete --no-location --ignore tests --ignore benchmarks --ignore data --ignore sandbox
+	$(BIN)/python manage.py makemessages --all --exclude en --no-obsolete --no-location --ignore tests --ignore benchmarks --ignore data --ignore sandbox
 	$(BIN)/python manage.py compilemessages --ignore .venv
 
 bench: .venv/dev

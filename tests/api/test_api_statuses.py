@@ -8,6 +8,7 @@ from django.db import OperationalError, connection, transaction
 
 from tests.shop import ORDER, shop_with, token_of
 
+pytestmark = pytest.mark.sweep
 NUMBERS = [10**25, -(10**25), 2**63, -1, 1.5, 1e308, float("nan"), float("inf")]
 TIMES = ["0001-01-01T00:00:00+23:59", "9999-12-31T23:59:59-23:59", "2031-02-30T00:00:00Z", "9" * 5000]
 TEXTS = ["a\x00b", "\ud800", "x" * 255, "é" * 200, "İ" * 120 + "@example.org", " ", ""]

@@ -20,6 +20,7 @@ from tests.stubs import serving
 from tests.webhooks import incident, post_callback, post_incident
 from tests.world import key_of, seat_of
 
+pytestmark = pytest.mark.sweep
 AWKWARD = [10**400, 2**63, -(2**63), 1e308, "", "\x00", "\ud800", "9" * 5000, "x" * 70_000, "NaN", "1e999"]
 AWKWARD += ["0001-01-01T00:00:00+23:00", "9999-12-31T23:59:59-23:00", "Fri, 31 Dec 9999 23:59:59 GMT"]
 SCALARS = st.one_of(st.none(), st.booleans(), st.integers(), st.floats(), st.text(), st.sampled_from(AWKWARD))

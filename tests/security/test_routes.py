@@ -22,6 +22,7 @@ from integrations.outbox.mail import queue
 from tests import buying
 from tests.world import window
 
+pytestmark = pytest.mark.sweep
 STRANGER, OWNER, OTHER, SPONSOR = "stranger", "owner", "other student", "sponsor"
 REVIEWER, MANAGER, SUPPORT, ADMIN = "reviewer", "entitlement manager", "support", "admin"
 RECOVERY = "account recovery"

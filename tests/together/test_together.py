@@ -1,5 +1,8 @@
+import pytest
+
 from .machine import run
 
+pytestmark = pytest.mark.sweep
 SEED, STEPS = 1, 28
 
 

@@ -21,6 +21,8 @@ from tests.upgrade.differences import assert_none, changed_facts, changed_for, c
 from tests.upgrade.release import RELEASES, empty_database, migrate
 from tests.world import PASSWORD, settings_with
 
+pytestmark = pytest.mark.sweep
+
 
 @pytest.fixture(scope="module", params=RELEASES, ids=str)
 def upgrade(request, django_db_setup, django_db_blocker, running_sandbox, tmp_path_factory):
