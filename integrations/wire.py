@@ -38,14 +38,18 @@ def _storable(value: Any, depth: int) -> Any:
         raise Malformed(f"it is nested more than {MAX_DEPTH} levels deep")
     match value:
         case str():
-            return _UNSTORABLE.sub("\ufffd", value)
+            return _text(value)
         case dict():
-            return {_storable(key, depth): _storable(item, depth - 1) for key, item in value.items()}
+            return {_text(key): _storable(item, depth - 1) for key, item in value.items()}
         case list():
             return [_storable(item, depth - 1) for item in value]
         case float() if not math.isfinite(value):
             return None
     return value
+
+
+def _text(value: str) -> str:
+    return value if value.isprintable() else _UNSTORABLE.sub("\ufffd", value)
 
 
 def read_body(response: requests.Response, *, limit: int, seconds: float) -> bytes:

@@ -152,7 +152,7 @@ def database_at(address: str, name: str) -> dict[str, Any]:
     def parse(value: str) -> dict[str, Any]:
         if urlsplit(value).scheme not in ("sqlite", "postgres", "postgresql", "psql", "pgsql"):
             raise ValueError
-        return env.db_url_config(value)
+        return env.db_url_config(value, None if value.startswith("sqlite") else "integrations.database")
 
     return _checked(name, address, parse, "a postgres:// or sqlite:// URL")
 

@@ -140,12 +140,14 @@ else:
 DEFAULT_AUTO_FIELD = "django.db.models.BigAutoField"
 
 # In the database, so that all processes share it and it does not depend on the broker.
-CACHES = {
+CACHES: dict[str, dict[str, Any]] = {
     "default": {
         "BACKEND": "django.core.cache.backends.db.DatabaseCache",
         "LOCATION": "portal_cache",
         "OPTIONS": {"MAX_ENTRIES": 20_000},
-    }
+    },
+    # For markup that depends on nothing that is stored.
+    "template_fragments": {"BACKEND": "django.core.cache.backends.locmem.LocMemCache"},
 }
 
 MEDIA_ROOT = DATA_DIR / "files"
@@ -199,7 +201,8 @@ SIMPLE_HISTORY_REVERT_DISABLED = True
 # Accounts
 
 AUTH_USER_MODEL = "accounts.User"
-AUTHENTICATION_BACKENDS = ["allauth.account.auth_backends.AuthenticationBackend"]
+AUTHENTICATION_BACKENDS = ["portal.accounts.backends.Backend"]
+SESSION_ENGINE = "portal.accounts.sessions"
 AUTH_PASSWORD_VALIDATORS = [
     {"NAME": f"portal.accounts.validators.{name}Validator"} for name in ("MinimumLength", "CommonPassword")
 ]

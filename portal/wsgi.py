@@ -18,3 +18,4 @@ if 0 <= soft < wanted:
     resource.setrlimit(resource.RLIMIT_NOFILE, (wanted if hard < 0 else min(wanted, hard), hard))
 
 gc.freeze()  # What is loaded by now stays, so the collector need not walk it again.
+gc.set_threshold(10_000)  # More than a page makes, so most objects are gone before it looks.

@@ -33,7 +33,7 @@ from portal.settings import DATABASES  # noqa: E402
 
 if "--postgresql" in sys.argv or os.environ.get("TESTS_ON_POSTGRESQL"):
     os.environ["TESTS_ON_POSTGRESQL"] = "1"  # For pytest's worker processes. conftest starts the server.
-    DATABASES["default"] = {"ENGINE": "django.db.backends.postgresql", "NAME": "portal", "USER": "portal"}
+    DATABASES["default"] = {"ENGINE": "integrations.database", "NAME": "portal", "USER": "portal"}
 else:
     # A file, so that connections can really be concurrent.
     DATABASES["default"]["TEST"] = {"NAME": f"{_folder}/test.sqlite3"}

@@ -10,9 +10,11 @@ from functools import partial
 from typing import Any, TypeVar
 
 from django.conf import settings
+from django.db.models import QuerySet
 from django.urls import reverse
 from django.utils import timezone
 
+from integrations.database import prepared
 from integrations.mettl import MettlError, Refused
 from integrations.mettl import catalog as mettl
 from integrations.mettl.catalog import BY_INVITATION, CALLBACK_FIELDS, access_edit
@@ -59,7 +61,7 @@ def edit_schedule(
     with exclusive(f"schedule {schedule.pk}"):
         read_at, fresh = timezone.now(), client.schedule(schedule.access_key)
         schedule.refresh_from_db()
-        run = Run.objects.filter(schedule=schedule, offering__is_published=True).first()
+        run = next(iter(_published_run(schedule.pk)), None)
         if run and run.needs_invitations:
             if access not in ("", BY_INVITATION):
                 why = (
@@ -96,6 +98,11 @@ def edit_schedule(
             edited = inviting_nobody(send)
         _store(schedule.assessment_id, edited, body)
     schedule.refresh_from_db()
+
+
+@prepared
+def _published_run(schedule_id: int) -> QuerySet[Run]:
+    return Run.objects.filter(schedule=schedule_id, offering__is_published=True).select_related("offering")
 
 
 def create_schedule(
@@ -165,5 +172,6 @@ def _store(assessment_id: int, reply: mettl.Schedule, sent: Mapping[str, Any]) -
     record: dict[str, Any] = {"callbacks_digest": callbacks_digest()}
     if notification := sent.get("testGradeNotification"):
         record["grade_recipients"] = (notification.get("enabled") and notification.get("recipients")) or []
-    Schedule.objects.filter(pk=schedule.pk).update(**record)
+    if any(value != getattr(schedule, name) for name, value in record.items()):
+        Schedule.objects.filter(pk=schedule.pk).update(**record)
     return schedule

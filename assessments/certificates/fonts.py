@@ -3,7 +3,6 @@
 import unicodedata
 from collections.abc import Iterator
 from dataclasses import dataclass
-from functools import cached_property
 from importlib.resources import files
 from itertools import groupby
 from pathlib import Path
@@ -11,6 +10,7 @@ from pathlib import Path
 import fontpkg
 import uharfbuzz as hb
 from django.conf import settings
+from django.utils.functional import cached_property
 from fontTools.unicodedata import script
 
 PACKAGES = [

@@ -3,7 +3,6 @@
 from collections import Counter
 from dataclasses import dataclass
 from enum import Enum
-from functools import cached_property
 from typing import Any
 
 from django.db import models
@@ -23,6 +22,7 @@ from django.db.models import (
     Window,
 )
 from django.db.models.functions import Cast, Coalesce, Floor, Round, RowNumber
+from django.utils.functional import cached_property
 
 from assessments.attempts.models import OVER, Attempt, State
 from assessments.attempts.rules.allowance import covering

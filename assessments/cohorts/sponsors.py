@@ -13,8 +13,8 @@ from assessments.catalog.models import Offering
 from assessments.catalog.refusals import Refusal
 from assessments.entitlements.buyers import holder_of
 from assessments.entitlements.models import Entitlement
+from integrations.database import prepared
 from integrations.outbox import mail
-from integrations.prepared import prepared
 
 from . import acts
 from .listing import Listing

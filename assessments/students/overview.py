@@ -4,22 +4,22 @@ from dataclasses import dataclass, field
 from datetime import datetime
 from typing import TYPE_CHECKING
 
-from django.db.models import Max, QuerySet
+from django.db.models import Max, Q, QuerySet
 from django.utils import timezone
 
 from assessments.attempts.models import Attempt, Reminder, State
 from assessments.attempts.rules.allowance import NEVER
 from assessments.attempts.rules.bars import Bar
-from assessments.attempts.rules.listing import on_offer, tests_seen_by
-from assessments.attempts.rules.standings import entitlements_by_test, standings
+from assessments.attempts.rules.listing import on_offer, tests_seen
+from assessments.attempts.rules.standings import Held, entitlements_by_test, standings
 from assessments.bookings.models import Booking
-from integrations.prepared import prepared
+from assessments.catalog.models import Offering
+from integrations.database import prepared
 
 from .cards import OwnCard, read_prices
 from .progress import Step
 
 if TYPE_CHECKING:
-    from assessments.catalog.models.offering import Offerings
     from portal.accounts.models import User
 
 #: Of the tests that they hold and have not touched. The catalog pages through the rest.
@@ -27,6 +27,8 @@ MOST_UNTOUCHED = 12
 MOST_SUGGESTED = 6
 #: What is under way comes before any deadline. After the deadline, this is the order.
 ORDER = [Step.LAUNCH, Step.PREPARING, Bar.RULES, Step.BLOCKED, Bar.BOOKING, Step.START, Bar.OPENS]
+#: A test's id, and when its last date closes.
+Closing = tuple[int, datetime | None]
 
 
 @dataclass
@@ -47,15 +49,15 @@ class Overview:
 
 
 def overview_of(user: "User") -> Overview:
-    now, seen = timezone.now(), tests_seen_by(user)
-    touched = set(_touched(user.pk))
-    untouched = _untouched(user, seen, touched, now)
+    now, held, touched = timezone.now(), entitlements_by_test(user), set(_touched(user.pk))
+    kept = [pk for pk, entitlements in held.items() if not all(e.revoked_at for e in entitlements)]
+    given = held.keys() - touched
+    untouched = _by_their_end(_closings(user.pk, kept, given), held, now) if given else []
     own = {*touched, *untouched[:MOST_UNTOUCHED]}
-    others = seen.filter(on_offer(now)).exclude(pk__in=[*touched, *untouched])
-    suggested = list(others.order_by("is_paid", "title", "pk").values_list("pk", flat=True)[:MOST_SUGGESTED])
+    suggested = _suggested(user.pk, [*touched, *untouched], now)
 
     overview = Overview(has_more=len(untouched) > MOST_UNTOUCHED)
-    for where in standings(user, among=[*own, *suggested]):
+    for where in standings(user, among=[*own, *suggested], held=held):
         card = OwnCard(where.offering, where)
         (overview.shelf_for(card) if where.offering.pk in own else overview.suggested).append(card)
     overview.to_do.sort(key=_urgency)
@@ -76,17 +78,24 @@ def _touched(user_id: int) -> QuerySet[Attempt, int]:
     return attempts.values_list("offering", flat=True).union(*others)
 
 
-def _untouched(user: "User", seen: "Offerings", touched: set[int], now: datetime) -> list[int]:
-    """The tests that they were given: the soonest to end first, and last those that have ended."""
-    held = entitlements_by_test(user)
-    if not (ids := held.keys() - touched):
-        return []
-    tests = seen.filter(pk__in=ids).annotate(closes=Max("runs__schedule__closes_at"))
+@prepared
+def _closings(user_id: int, kept: list[int], ids: set[int]) -> QuerySet[Offering, Closing]:
+    tests = tests_seen(user_id, Q(pk__in=kept)).filter(pk__in=ids)
+    return tests.values_list("pk", Max("runs__schedule__closes_at")).order_by("title", "pk")
+
+
+@prepared
+def _suggested(user_id: int, own: list[int], now: datetime) -> QuerySet[Offering, int]:
+    others = tests_seen(user_id, Q()).filter(on_offer(now)).exclude(pk__in=own)
+    return others.order_by("is_paid", "title", "pk").values_list("pk", flat=True)[:MOST_SUGGESTED]
+
+
+def _by_their_end(closings: list[Closing], held: Held, now: datetime) -> list[int]:
+    """The soonest to end first, and last those that have ended."""
     ends = {}
-    for pk, closes in tests.order_by("title", "pk").values_list("pk", "closes"):
-        access = (e.revoked_at or e.valid_until or NEVER for e in held[pk])
-        end = min((end for end in access if now < end), default=now)
-        ends[pk] = min(end, closes or NEVER)
+    for pk, closes in closings:
+        access = [end for e in held[pk] if now < (end := e.revoked_at or e.valid_until or NEVER)]
+        ends[pk] = min(min(access, default=now), closes or NEVER)
     return sorted(ends, key=lambda pk: (ends[pk] <= now, ends[pk]))
 
 

@@ -1,5 +1,7 @@
-from django.db import DEFAULT_DB_ALIAS, connections, models
+from django.db import models
 from django.utils import timezone
+
+from integrations.database import insert
 
 
 class Source(models.TextChoices):
@@ -41,12 +43,4 @@ class Event(models.Model):
 
     def store_once(self) -> None:
         """Insert it unless it is a repeat, in one statement: `bulk_create` would add BEGIN and COMMIT."""
-        database = connections[DEFAULT_DB_ALIAS]  # Once: `connection` looks it up again at each use.
-        fields = [field for field in self._meta.concrete_fields if not field.primary_key]
-        columns = ", ".join(database.ops.quote_name(field.attname) for field in fields)
-        with database.cursor() as cursor:
-            cursor.execute(
-                f"INSERT INTO {self._meta.db_table} ({columns}) "
-                f"VALUES ({', '.join(['%s'] * len(fields))}) ON CONFLICT DO NOTHING",
-                [field.get_db_prep_save(getattr(self, field.attname), database) for field in fields],
-            )
+        insert(self, unique=("identity",))

@@ -2,12 +2,13 @@
 
 import logging
 from collections.abc import Callable
-from datetime import timedelta
+from datetime import datetime, timedelta
 
 from django.db import transaction
 from django.db.models import Max, QuerySet
 from django.utils import timezone
 
+from integrations.database import prepared
 from integrations.outbox.clock import TOLERANCE
 from integrations.outbox.waking import EVENTS, wake
 from integrations.redaction import redact
@@ -34,8 +35,23 @@ def handles(source: Source) -> Callable[[Handler], Handler]:
 
 def process_next() -> bool:
     """Process one batch of each source. Returns whether anything was due."""
-    due = Event.objects.filter(due_at__lte=timezone.now())
-    return (due.exists() and sum(map(_process_batch, Source)) > 0) or _mend_clock()
+    if not _any_waiting():
+        return False
+    return sum(map(_process_batch, Source)) > 0 or _mend_clock()
+
+
+@prepared
+def _any_waiting() -> QuerySet[Event, tuple[int]]:
+    return Event.objects.filter(due_at__isnull=False).order_by("due_at").values_list("pk")[:1]
+
+
+@prepared
+def _any_due(source: Source, now: datetime) -> QuerySet[Event, tuple[int]]:
+    return _due(source, now).values_list("pk")[:1]
+
+
+def _due(source: Source, now: datetime) -> QuerySet[Event]:
+    return Event.objects.filter(source=source, due_at__lte=now).order_by("due_at")
 
 
 def _mend_clock() -> bool:
@@ -56,11 +72,10 @@ def _wait(tries: int) -> timedelta:
 
 def _process_batch(source: Source) -> int:
     """In a transaction of its own: one handler's locks on top of another's could deadlock."""
-    due = Event.objects.filter(source=source, due_at__lte=timezone.now()).order_by("due_at")
-    if not due.exists():
+    if not _any_due(source, now := timezone.now()):
         return 0
     with transaction.atomic():
-        process(events := list(due.select_for_update(skip_locked=True)[:BATCH]))
+        process(events := list(_due(source, now).select_for_update(skip_locked=True)[:BATCH]))
     return len(events)
 
 

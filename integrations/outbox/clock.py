@@ -5,7 +5,7 @@ from datetime import datetime, timedelta
 from django.db.models import F, Q, QuerySet
 from django.utils import timezone
 
-from integrations.prepared import prepared
+from integrations.database import prepared
 
 from .leases import LEASE
 from .models import Job

@@ -6,12 +6,14 @@ import time
 import uuid
 from collections.abc import Iterator
 from contextlib import contextmanager
-from datetime import timedelta
+from datetime import datetime, timedelta
 from typing import Any
 
 from django.db import DatabaseError, connection
 from django.db.models import Q, QuerySet
 from django.utils import timezone
+
+from integrations.database import Change, insert, prepared, updating
 
 from .models import Lock
 from .work import NotYet
@@ -45,23 +47,35 @@ def renewing(rows: QuerySet[Any]) -> Iterator[None]:
 @contextmanager
 def exclusive(name: str, *, patience: float = 10) -> Iterator[None]:
     """Run the block in one process at a time. Raises `NotYet` after waiting `patience` seconds."""
-    Lock.objects.get_or_create(name=name)
     lease, deadline = uuid.uuid4(), time.monotonic() + patience
     while not _take(name, lease):
         if time.monotonic() >= deadline:
             raise NotYet(f"Another change to {name} is under way. Try again in a moment.")
         time.sleep(0.05)
-    held = Lock.objects.filter(name=name, lease=lease)
     try:
-        with renewing(held):
+        with renewing(Lock.objects.filter(name=name, lease=lease)):
             yield
     finally:
-        held.update(lease=None, leased_until=timezone.now())
+        _release(name, lease, timezone.now())
+
+
+@prepared
+def _take_if_free(name: str, lease: uuid.UUID, now: datetime, until: datetime) -> Change:
+    free = Lock.objects.filter(Q(lease=None) | Q(leased_until__lte=now), name=name)
+    return updating(free, lease=lease, leased_until=until)
+
+
+@prepared
+def _release(name: str, lease: uuid.UUID, now: datetime) -> Change:
+    return updating(Lock.objects.filter(name=name, lease=lease), lease=None, leased_until=now)
 
 
 def _take(name: str, lease: uuid.UUID) -> bool:
-    now, lock = timezone.now(), Lock.objects.filter(name=name)
-    if lock.filter(Q(lease=None) | Q(leased_until__lte=now)).update(lease=lease, leased_until=now + LEASE):
+    now = timezone.now()
+    if _take_if_free(name, lease, now, now + LEASE):
         return True
-    lock.filter(leased_until__gt=now + 2 * LEASE).update(leased_until=now + LEASE)  # The clock was put back.
+    if insert(Lock(name=name, lease=lease, leased_until=now + LEASE), unique=("name",)):
+        return True
+    ahead = Lock.objects.filter(name=name, leased_until__gt=now + 2 * LEASE)  # The clock was put back.
+    ahead.update(leased_until=now + LEASE)
     return False

@@ -10,9 +10,9 @@ from django.db import transaction
 from django.db.models import Q, QuerySet
 from django.utils import timezone
 
+from integrations.database import Change, deleting, prepared, updating
 from integrations.examunit import ExamUnitError
 from integrations.mettl import MettlError
-from integrations.prepared import prepared
 from integrations.redaction import redact
 
 from . import clock
@@ -39,6 +39,32 @@ def _first_due(lane: str, now: datetime, *, kinds: frozenset[str]) -> QuerySet[J
     return due(lane, now).values_list("pk")[:1]
 
 
+@prepared
+def _lock_first(lane: str, now: datetime, *, kinds: frozenset[str]) -> QuerySet[Job]:
+    return due(lane, now).select_for_update(skip_locked=True)[:1]
+
+
+@prepared
+def _lock_batch(lane: str, now: datetime, group: str, *, kind: str, size: int) -> QuerySet[Job]:
+    return due(lane, now).select_for_update(skip_locked=True).filter(kind=kind, group=group)[:size]
+
+
+@prepared
+def _hold(ids: list[int], lease: uuid.UUID, until: datetime) -> Change:
+    return updating(Job.objects.filter(pk__in=ids), lease=lease, leased_until=until, owed_again=False)
+
+
+@prepared
+def _delete_unless_owed_again(ids: list[int], lease: uuid.UUID) -> Change:
+    return deleting(Job.objects.filter(pk__in=ids, lease=lease, owed_again=False))
+
+
+@prepared
+def _let_go(ids: list[int], lease: uuid.UUID, tries: int, error: str) -> Change:
+    held = Job.objects.filter(pk__in=ids, lease=lease)
+    return updating(held, lease=None, leased_until=None, tries=tries, last_error=error)
+
+
 def _is_any_due(lane: str) -> bool:
     return bool(_first_due(lane, timezone.now(), kinds=frozenset(KINDS)))
 
@@ -60,7 +86,7 @@ def run_next(lane: str) -> bool:
             outcomes = work.run(jobs)
         except Exception as error:
             outcomes = dict.fromkeys(jobs, error)
-    _finish(work, held, {job: outcomes[job] for job in jobs})
+    _finish(work, lease, {job: outcomes[job] for job in jobs})
     return True
 
 
@@ -83,14 +109,12 @@ def _claim(lane: str, lease: uuid.UUID) -> list[Job]:
     if not _is_any_due(lane):  # On SQLite, even an empty transaction would take the write lock.
         return []
     with transaction.atomic():
-        free = due(lane).select_for_update(skip_locked=True)
-        if (first := free.first()) is None:
+        now = timezone.now()
+        if not (jobs := _lock_first(lane, now, kinds=frozenset(KINDS))):
             return []
-        size = KINDS[first.kind].batch
-        jobs = [first] if size == 1 else list(free.filter(kind=first.kind, group=first.group)[:size])
-        Job.objects.filter(pk__in=[job.pk for job in jobs]).update(
-            lease=lease, leased_until=timezone.now() + LEASE, owed_again=False
-        )
+        if (size := KINDS[jobs[0].kind].batch) > 1:
+            jobs = _lock_batch(lane, now, jobs[0].group, kind=jobs[0].kind, size=size)
+        _hold([job.pk for job in jobs], lease, timezone.now() + LEASE)
     return jobs
 
 
@@ -102,7 +126,7 @@ def _move_to_its_lane(work: Work, held: QuerySet[Job]) -> None:
 
 
 @transaction.atomic
-def _finish(work: Work, held: QuerySet[Job], outcomes: Mapping[Job, Outcome]) -> None:
+def _finish(work: Work, lease: uuid.UUID, outcomes: Mapping[Job, Outcome]) -> None:
     now = timezone.now()
     alike: dict[tuple[Outcome, int, datetime | None], list[int]] = defaultdict(list)
     for job, outcome in outcomes.items():
@@ -112,15 +136,13 @@ def _finish(work: Work, held: QuerySet[Job], outcomes: Mapping[Job, Outcome]) ->
         else:
             alike[again, 0, None].append(job.pk)
     for (outcome, tries, since), ids in alike.items():
-        jobs = held.filter(pk__in=ids)
-        settled = jobs.filter(owed_again=False)
         if outcome is None:
-            settled.delete()
+            _delete_unless_owed_again(ids, lease)
         else:
+            settled = Job.objects.filter(pk__in=ids, lease=lease, owed_again=False)
             due_at = _next_try(work, outcome, tries, since or now, now)
             settled.update(due_at=due_at, timed_at=now, failing_since=since)
-        error = _report(work, outcome) if isinstance(outcome, Exception) else ""
-        jobs.update(lease=None, leased_until=None, tries=tries, last_error=error)
+        _let_go(ids, lease, tries, _report(work, outcome) if isinstance(outcome, Exception) else "")
 
 
 def _next_try(

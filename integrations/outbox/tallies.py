@@ -6,6 +6,8 @@ from datetime import datetime, timedelta
 from django.db.models import F
 from django.utils import timezone
 
+from integrations.database import Change, prepared, updating
+
 from .models import Lane, Tally
 
 SILENT_AFTER = timedelta(seconds=60)
@@ -15,11 +17,16 @@ FAILED = "failed:"
 _last_beats: dict[str, float] = {}
 
 
+@prepared
+def _add(name: str, seconds: float, now: datetime) -> Change:
+    tally = Tally.objects.filter(name=name)
+    return updating(tally, count=F("count") + 1, seconds=F("seconds") + seconds, last_at=now)
+
+
 def count(name: str, seconds: float = 0) -> None:
-    change = {"count": F("count") + 1, "seconds": F("seconds") + seconds, "last_at": timezone.now()}
-    if not Tally.objects.filter(name=name).update(**change):
+    if not _add(name, float(seconds), timezone.now()):
         Tally.objects.get_or_create(name=name)
-        Tally.objects.filter(name=name).update(**change)
+        _add(name, float(seconds), timezone.now())
 
 
 def count_call(vendor: str, seconds: float, error: Exception | None) -> None:

@@ -21,6 +21,8 @@ EVENTS = "events"
 GAP_SECONDS = 0.05
 #: A queue that keeps being woken is being drained already. After a burst, its messages are this far apart.
 BURST, BUSY_GAP_SECONDS = 6, 0.25
+#: Nobody waits on a page for one event, and a batch of them costs little more than one.
+BUSY_EVENTS_GAP_SECONDS = 1.0
 EXPIRY_SECONDS = 30
 
 
@@ -61,7 +63,8 @@ class Waker:
                 if not self._queues:
                     self._signal.clear()
             for queue in queues:
-                turns[queue] = max(turns[queue], now - BURST * BUSY_GAP_SECONDS) + BUSY_GAP_SECONDS
+                gap = BUSY_EVENTS_GAP_SECONDS if queue == EVENTS else BUSY_GAP_SECONDS
+                turns[queue] = max(turns[queue], now - BURST * gap) + gap
                 self._send(queue)
             time.sleep(GAP_SECONDS)
 

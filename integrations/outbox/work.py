@@ -8,6 +8,8 @@ from typing import Any, TypeVar
 from django.db.models import QuerySet
 from django.utils import timezone
 
+from integrations.database import insert
+
 from .models import Job, Lane
 from .waking import wake
 
@@ -18,6 +20,7 @@ H = TypeVar("H", bound=Callable[[Job], datetime | None])
 B = TypeVar("B", bound=BatchHandler)
 
 KINDS: dict[str, "Work"] = {}
+_UNIQUE, _RENEWED = ("kind", "key"), ("due_at", "timed_at", "payload", "failing_since", "owed_again")
 
 
 class GiveUp(Exception):
@@ -72,14 +75,13 @@ class Work:
         There is one job for a key. If a worker is running it just now, it is run once more afterwards.
         """
         jobs = [self._job(key, group, at, payload) for key in sorted({str(key) for key in keys})]
-        Job.objects.bulk_create(
-            jobs,
-            batch_size=500,
-            update_conflicts=True,
-            unique_fields=["kind", "key"],
-            update_fields=["due_at", "timed_at", "payload", "failing_since", "owed_again"],
-        )
-        if jobs and at is None:
+        if len(jobs) == 1:
+            insert(jobs[0], unique=_UNIQUE, update=_RENEWED, read=("lease",))
+        else:
+            Job.objects.bulk_create(
+                jobs, batch_size=500, update_conflicts=True, unique_fields=_UNIQUE, update_fields=_RENEWED
+            )
+        if at is None and not all(job.lease for job in jobs):  # A job's holder looks again when it is done.
             wake(self.lane)
 
     def ensure(self, keys: Iterable[object] = ("",), *, at: datetime | None = None) -> None:

@@ -1,3 +1,4 @@
+from collections.abc import Collection
 from pathlib import PurePath
 from typing import Any
 from urllib.parse import urlsplit
@@ -5,13 +6,17 @@ from urllib.parse import urlsplit
 from allauth.account.adapter import DefaultAccountAdapter
 from allauth.account.models import EmailAddress
 from allauth.mfa.adapter import DefaultMFAAdapter
+from allauth.mfa.models import Authenticator
 from allauth.socialaccount.adapter import DefaultSocialAccountAdapter
 from django.conf import settings
+from django.contrib.auth.models import AnonymousUser
 from django.db import transaction
+from django.db.models import QuerySet
 from django.http import HttpRequest
 from django.urls import reverse
 from django.utils.translation import get_language
 
+from integrations.database import prepared
 from integrations.outbox import mail
 
 from . import languages, wording
@@ -84,8 +89,17 @@ class AccountAdapter(DefaultAccountAdapter):
         return super().confirm_email(request, email_address)
 
 
+@prepared
+def _factors(user_id: int) -> QuerySet[Authenticator, str]:
+    return Authenticator.objects.filter(user=user_id).values_list("type", flat=True)
+
+
 class TwoFactorAdapter(DefaultMFAAdapter):
     error_messages = DefaultMFAAdapter.error_messages | wording.TWO_FACTOR_ERRORS
+
+    def is_mfa_enabled(self, user: User | AnonymousUser, types: Collection[str] | None = None) -> bool:
+        factors = _factors(user.pk) if user.is_authenticated else []
+        return any(types is None or factor in types for factor in factors)
 
 
 class ProviderAdapter(DefaultSocialAccountAdapter):

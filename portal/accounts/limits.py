@@ -5,16 +5,30 @@ refuses. A hall shares an address, so its students would queue for that lock, an
 """
 
 from dataclasses import dataclass
-from datetime import timedelta
+from datetime import datetime, timedelta
 from typing import Any
 
 from allauth.core.exceptions import RateLimited
 from allauth.core.internal import ratelimit as allauth
+from django.db.models import Count, QuerySet
 from django.http import HttpRequest
 from django.utils import timezone
 from django.utils.crypto import salted_hmac
 
+from integrations.database import Change, deleting, insert, prepared
+
 from .models import Try
+
+
+@prepared
+def _counts(counter: str, now: datetime) -> QuerySet[Try, int]:
+    tries = Try.objects.filter(counter=counter, expires_at__gt=now)
+    return tries.values("counter").annotate(count=Count("*")).values_list("count", flat=True)
+
+
+@prepared
+def _forget(tries: list[int]) -> Change:
+    return deleting(Try.objects.filter(pk__in=tries))
 
 
 @dataclass
@@ -22,7 +36,7 @@ class Usage:
     tries: list[int]
 
     def rollback(self) -> None:
-        Try.objects.filter(pk__in=self.tries).delete()
+        _forget(self.tries)
 
 
 def consume(
@@ -42,13 +56,12 @@ def consume(
         return usage
     for counter, rate in _counters(request, **which).items():
         now = timezone.now()
-        others = Try.objects.filter(counter=counter, expires_at__gt=now)
         if dry_run:
-            is_allowed = others.count() < rate.amount
+            is_allowed = sum(_counts(counter, now)) < rate.amount
         else:
-            own = Try.objects.create(counter=counter, expires_at=now + timedelta(seconds=rate.duration))
+            insert(own := Try(counter=counter, expires_at=now + timedelta(seconds=rate.duration)))
             usage.tries.append(own.pk)
-            if not (is_allowed := others.count() <= rate.amount):
+            if not (is_allowed := sum(_counts(counter, now)) <= rate.amount):
                 own.delete()
         if not is_allowed:
             if raise_exception:

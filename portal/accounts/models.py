@@ -10,8 +10,8 @@ from django.db.models.functions import Lower
 from django.utils import timezone
 from django.utils.translation import gettext_lazy as _
 
+from integrations.database import prepared
 from integrations.outbox import mail
-from integrations.prepared import prepared
 
 
 @prepared

@@ -45,6 +45,8 @@ class Pending:
 class VerificationStage(EmailVerificationStage):
     def handle(self) -> tuple[Any, bool]:
         user, typed = self.login.user, self.request.POST
+        if user and self.login.email in (None, user.email) and user.is_verified:
+            return None, True
         pending = Pending(
             email=user.email if user else self.login.email,
             first_name=user.first_name if user else typed.get("first_name", "").strip(),

@@ -111,10 +111,8 @@ def _restore_dump(dump: Path) -> None:
 
 
 def _is_pooled() -> bool:
-    """A pooler greets its client with a process id of its own making."""
-    with connection.cursor() as cursor:
-        cursor.execute("SELECT pg_backend_pid()")
-        return cursor.fetchone()[0] != connection.connection.info.backend_pid
+    connection.ensure_connection()
+    return connection.is_pooled  # type: ignore[attr-defined]
 
 
 def _dbname() -> str:

@@ -4,13 +4,14 @@ from collections.abc import Collection
 from typing import TYPE_CHECKING
 
 from django.db import transaction
-from django.db.models import Q
+from django.db.models import Q, QuerySet
 from django.utils import timezone
 
 from assessments.bookings import work as bookings_work
 from assessments.catalog import work as catalog_work
 from assessments.catalog.models import Offering
 from assessments.proctoring import work as proctoring_work
+from integrations.database import prepared
 
 from .. import work
 from ..models import LIVE, NOT_BEGUN, Attempt, Hold, State
@@ -43,12 +44,17 @@ def reconcile(user_ids: Collection[int], by: "User | None" = None) -> None:
     """Follow a change to these students' entitlements or accounts, at once."""
     lock_students(user_ids)
     booking.follow_access(user_ids, by)
-    concerned = Q(state__in=LIVE) | Q(hold__gt="", sealed_at=None)
-    # In one order for everybody, because each change also locks its schedule's registration job.
-    for attempt in loaded().filter(concerned, user__in=user_ids).order_by("offering_id", "pk"):
+    for attempt in _concerned(set(user_ids)):
         _follow_account(attempt, by)
         _follow_entitlement(attempt, by)
         renew(attempt, by=by)
+
+
+@prepared
+def _concerned(user_ids: set[int]) -> QuerySet[Attempt]:
+    """In one order for everybody, because each change also locks its schedule's registration job."""
+    is_open = Q(state__in=LIVE) | Q(hold__gt="", sealed_at=None)
+    return loaded().filter(is_open, user__in=user_ids).order_by("offering_id", "pk")
 
 
 def _follow_account(attempt: Attempt, by: "User | None") -> None:

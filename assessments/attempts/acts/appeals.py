@@ -5,7 +5,7 @@ from django.utils import timezone
 from django.utils.translation import gettext as _
 
 from assessments.catalog.refusals import Refusal
-from integrations.prepared import prepared
+from integrations.database import prepared
 
 from ..models import Appeal, Attempt, State
 from ..rules.impartiality import refuse_own

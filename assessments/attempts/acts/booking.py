@@ -5,6 +5,7 @@ from contextlib import contextmanager
 from typing import TYPE_CHECKING
 
 from django.db import transaction
+from django.db.models import QuerySet
 from django.utils.translation import gettext as _
 
 from assessments.bookings import deadlines, letters, places
@@ -12,6 +13,7 @@ from assessments.bookings import work as bookings_work
 from assessments.bookings.models import IN_LINE, OPEN, SEATED, Booking, Ending, Status
 from assessments.catalog.models import Offering, Run
 from assessments.catalog.refusals import Refusal
+from integrations.database import prepared
 
 from .. import work
 from ..models import Attempt
@@ -141,9 +143,14 @@ def _follow_with_attempt(where: Standing) -> None:
         work.RECHECK_STUDENT.owe(where.user.pk)
 
 
+@prepared
+def _open_bookings(user_ids: set[int]) -> QuerySet[Booking]:
+    return Booking.objects.open().filter(user__in=user_ids).loaded().order_by("run_id", "pk")
+
+
 def follow_access(user_ids: Collection[int], by: "User | None" = None) -> None:
     """End the bookings that these students can no longer use. Lock them first."""
-    for booking in Booking.objects.open().filter(user__in=user_ids).loaded().order_by("run_id", "pk"):
+    for booking in _open_bookings(set(user_ids)):
         where = Standing(booking.user, booking.offering)
         if ending := dates.ending_of(where, booking):
             end(where, booking, ending, by)

@@ -2,14 +2,13 @@
 
 from typing import TYPE_CHECKING
 
-from django.db.models import QuerySet
 from django.utils import timezone
 from django.utils.translation import gettext as _
 
 from assessments.catalog.models import Run
 from assessments.proctoring.exams import exam_for
 from assessments.proctoring.models import Session
-from integrations.prepared import prepared
+from integrations.database import insert
 
 from .. import work
 from ..models import Attempt, Clearance, Seat, State
@@ -33,7 +32,7 @@ def enrol(where: Standing, why: str, by: "User | None" = None, *, is_prepared: b
     session = None
     if offering.proctoring:
         session = Session.objects.create(exam=exam_for(offering, allowance.extra_minutes, run), user=user)
-    attempt = Attempt.objects.create(
+    attempt = Attempt(
         user=user,
         offering=offering,
         seat=previous.seat if previous else _own_seat(user, run),
@@ -47,6 +46,7 @@ def enrol(where: Standing, why: str, by: "User | None" = None, *, is_prepared: b
         extra_minutes=allowance.extra_minutes,
         is_prepared=is_prepared,
     )
+    insert(attempt)
     note(attempt, why, by)
     if must_clear:
         work.CLEAR.owe(attempt.pk)
@@ -55,16 +55,10 @@ def enrol(where: Standing, why: str, by: "User | None" = None, *, is_prepared: b
     return attempt
 
 
-@prepared
-def _seats(schedule_id: int, email: str) -> QuerySet[Seat]:
-    return Seat.objects.filter(schedule=schedule_id, email=email)
-
-
 def _own_seat(user: "User", run: Run) -> Seat:
-    Seat.objects.bulk_create(
-        [Seat(schedule=run.schedule, email=user.email, user=user)], ignore_conflicts=True
-    )
-    (seat,) = _seats(run.schedule_id, user.email)
+    seat = Seat(schedule=run.schedule, email=user.email, user=user)
+    if not insert(seat, unique=("schedule", "email")):
+        seat = Seat.objects.get(schedule=run.schedule, email=user.email)
     if seat.user_id != user.pk:
         raise Barred(
             Bar.ADDRESS,

@@ -11,7 +11,7 @@ from ..models import Attempt, State
 from ..rules.drift import Drift, drift_of, was_just_opened
 from ..rules.eligibility import Barred, Standing
 from .enrolling import enrol, show_rules
-from .transitions import cancel, loaded, note
+from .transitions import afresh, cancel, note
 
 if TYPE_CHECKING:
     from portal.accounts.models import User
@@ -38,7 +38,7 @@ def renew(attempt: Attempt, *, just_asked: bool = False, by: "User | None" = Non
     if drift not in (Drift.RUN, Drift.PROCTORING) and _renewals_today(where) >= RENEWALS_A_DAY:
         return _leave(attempt, drift, f"It was registered anew {RENEWALS_A_DAY} times in a day.")
     try:  # On a copy, which a refusal leaves half changed.
-        new = restart(loaded().get(pk=attempt.pk), f"Registered anew, because {drift.value}.", by)
+        new = restart(afresh(attempt), f"Registered anew, because {drift.value}.", by)
     except Barred as refusal:
         if drift == Drift.RUN:  # Whatever took the date away has told them.
             cancel(attempt, f"Cancelled, because {drift.value}. {refusal}", code=OUTDATED, by=by)

@@ -17,7 +17,7 @@ from .access import recheck_student
 from .enrolling import enrol, show_rules
 from .renewing import renew, restart
 from .resuming import resume
-from .transitions import cancel, changing, loaded, lock_students, note
+from .transitions import afresh, cancel, changing, lock_students, note
 
 if TYPE_CHECKING:
     from portal.accounts.models import User
@@ -35,7 +35,7 @@ def start(user: "User", offering: Offering, *, prepared_by: "User | None" = None
     lock_students([user.pk])
     where = Standing(user, offering)
     if (live := where.live) and live.state != State.BLOCKED:
-        live = renew(loaded().get(pk=live.pk), by=prepared_by)
+        live = renew(afresh(live), by=prepared_by)
         if live.is_live and not prepared_by:
             show_rules(live)
         return live

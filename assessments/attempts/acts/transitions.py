@@ -2,6 +2,7 @@
 
 from collections.abc import Iterable, Iterator
 from contextlib import contextmanager
+from datetime import datetime
 from typing import TYPE_CHECKING
 
 from django.contrib.auth import get_user_model
@@ -10,6 +11,7 @@ from django.db.models import QuerySet
 from django.utils import timezone
 
 from assessments.proctoring import work as proctoring_work
+from integrations.database import Change, insert, prepared, updating
 
 from .. import work
 from ..models import MOVES, Attempt, Entry, Seat, State
@@ -20,8 +22,14 @@ if TYPE_CHECKING:
 
 def lock_students(user_ids: Iterable[int]) -> None:
     """Every change to someone's attempts takes this one lock first, which also rules out deadlocks."""
-    students = get_user_model().objects.filter(pk__in=set(user_ids)).order_by("pk")
-    list(students.select_for_update(no_key=True).values_list("pk"))
+    if ids := set(user_ids):
+        _lock(ids)
+
+
+@prepared
+def _lock(user_ids: set[int]) -> QuerySet["User", tuple[int]]:
+    students = get_user_model().objects.filter(pk__in=user_ids).order_by("pk")
+    return students.select_for_update(no_key=True).values_list("pk")
 
 
 def loaded() -> QuerySet[Attempt]:
@@ -30,20 +38,36 @@ def loaded() -> QuerySet[Attempt]:
     )
 
 
+@prepared
+def _loaded(pk: int) -> QuerySet[Attempt]:
+    return loaded().filter(pk=pk)
+
+
+def find(pk: int | str) -> Attempt | None:
+    """One of `loaded`, by its id or by a job's key."""
+    return next(iter(_loaded(int(pk))), None)
+
+
+def afresh(attempt: Attempt) -> Attempt:
+    if (present := find(attempt.pk)) is None:
+        raise Attempt.DoesNotExist(f"Attempt {attempt.pk} was deleted.")
+    return present
+
+
 @contextmanager
 def changing(attempt: Attempt) -> Iterator[Attempt]:
     """A transaction in which the student is locked and the attempt is read afresh."""
     with transaction.atomic():
         lock_students([attempt.user_id])
-        present = loaded().get(pk=attempt.pk)
+        present = afresh(attempt)
         if present.user_id != attempt.user_id:  # Its account was merged into another meanwhile.
             lock_students([present.user_id])
-            present = loaded().get(pk=attempt.pk)
+            present = afresh(attempt)
         yield present
 
 
 def note(attempt: Attempt, text: str, by: "User | None" = None, *, has_marks: bool = False) -> None:
-    Entry.objects.create(attempt=attempt, text=text, by=by, has_marks=has_marks)
+    insert(Entry(attempt=attempt, text=text, by=by, has_marks=has_marks))
 
 
 def move(attempt: Attempt, state: State, text: str, by: "User | None" = None) -> None:
@@ -57,9 +81,22 @@ def move_all(attempts: list[Attempt], state: State, text: str, fields: list[str]
     """The same for a batch, of which only `fields` are saved besides the state."""
     for attempt in attempts:
         _enter(attempt, state)
-    Attempt.objects.bulk_update(attempts, fields)
-    Attempt.objects.filter(pk__in=[a.pk for a in attempts]).update(state=state, changed_at=timezone.now())
+        attempt.save(update_fields=[*fields, "state", "changed_at"])
+        note(attempt, text)
+
+
+def move_to_ready(attempts: list[Attempt], text: str) -> None:
+    """`move_all` for a hall that was just registered: it saves the link and Mettl's status."""
+    for attempt in attempts:
+        _enter(attempt, State.READY)
+        _save_ready(attempt.pk, attempt.link, attempt.mettl_status, attempt.changed_at)
     Entry.objects.bulk_create(Entry(attempt=attempt, text=text) for attempt in attempts)
+
+
+@prepared
+def _save_ready(pk: int, link: str, status: str, now: datetime) -> Change:
+    attempt = Attempt.objects.filter(pk=pk)
+    return updating(attempt, state=State.READY, link=link, mettl_status=status, changed_at=now)
 
 
 def _enter(attempt: Attempt, state: State) -> None:

@@ -10,7 +10,7 @@ from django.db.models import Q, QuerySet
 from assessments.bookings.models import Booking
 from assessments.catalog.models import Offering
 from assessments.entitlements.models import Entitlement
-from integrations.prepared import prepared
+from integrations.database import prepared
 
 from ..models import Attempt
 

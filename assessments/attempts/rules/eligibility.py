@@ -3,11 +3,11 @@
 from copy import copy
 from dataclasses import dataclass, field
 from datetime import datetime
-from functools import cached_property
 from typing import TYPE_CHECKING, Self
 
 from django.db.models import QuerySet
 from django.utils import timezone
+from django.utils.functional import cached_property
 from django.utils.translation import gettext as _
 
 from assessments.bookings.models import IN_LINE, Booking, Status
@@ -15,7 +15,7 @@ from assessments.catalog.models import Offering, Run
 from assessments.catalog.refusals import Refusal
 from assessments.catalog.wording import when
 from assessments.entitlements.models import Entitlement
-from integrations.prepared import prepared
+from integrations.database import prepared
 from integrations.vendors import has_examunit
 
 from ..models import Attempt, Result, State
@@ -82,7 +82,10 @@ class Standing:
 
     @cached_property
     def bookings(self) -> list[Booking]:
-        bookings = _bookings(self.user.pk, self.offering.pk)
+        return self.own(_bookings(self.user.pk, self.offering.pk))
+
+    def own(self, bookings: list[Booking]) -> list[Booking]:
+        """Their bookings at this test, which then need no query for their student, test or run."""
         runs = {run.pk: run for run in self.offering.all_runs} if bookings else {}
         for booking in bookings:
             booking.user, booking.offering = self.user, self.offering

@@ -10,6 +10,9 @@ from assessments.catalog.models import Offering, Run, Visibility
 from assessments.catalog.models.offering import offering_at
 from assessments.catalog.slugs import with_slug
 from assessments.entitlements.models import Plan
+from integrations.database import Ids
+
+from ..models import Attempt
 
 if TYPE_CHECKING:
     from assessments.catalog.models.offering import Offerings
@@ -23,8 +26,12 @@ def tests_seen_by(user: "User | AnonymousUser") -> "Offerings":
     """Whoever has an attempt at a test can always see it."""
     if isinstance(user, AnonymousUser):
         return Offering.objects.filter(is_published=True, visibility=Visibility.PUBLIC)
-    is_shown = FOR_THE_SIGNED_IN | held_by(user)
-    return Offering.objects.filter(Q(is_published=True) & is_shown | attempted_by(user))
+    return tests_seen(user.pk, held_by(user))
+
+
+def tests_seen(user_id: int, held: Q) -> "Offerings":
+    """The same, for someone of whom it is known which tests are `held_by` them."""
+    return Offering.objects.filter(Q(is_published=True) & (FOR_THE_SIGNED_IN | held) | attempted_by(user_id))
 
 
 def find_test(user: "User | AnonymousUser", slug: str) -> Offering | None:
@@ -51,11 +58,15 @@ def held_by(user: "User") -> Q:
     kept = user.entitlements.filter(revoked_at=None)
     granted = {int(pk) for included in kept.values_list("included", flat=True) for pk in included}
     in_a_plan = Plan.offerings.through.objects.filter(plan__in=kept.values("plan")).values("offering")
-    return Q(pk__in=granted) | Q(pk__in=kept.exclude(offering=None).values("offering")) | Q(pk__in=in_a_plan)
+    return (
+        Q(pk__in=Ids(granted))
+        | Q(pk__in=kept.exclude(offering=None).values("offering"))
+        | Q(pk__in=in_a_plan)
+    )
 
 
-def attempted_by(user: "User") -> Q:
-    return Q(pk__in=user.attempts.values("offering"))
+def attempted_by(user_id: int) -> Q:
+    return Q(pk__in=Attempt.objects.filter(user=user_id).values("offering"))
 
 
 def on_offer(now: datetime) -> Q:

@@ -5,13 +5,14 @@ from collections.abc import Collection, Iterable, Iterator
 from itertools import islice
 from typing import TYPE_CHECKING, Any
 
-from django.db.models import Q, QuerySet
+from django.db.models import QuerySet
 from django.utils import timezone
 
 from assessments.bookings.models import Booking
 from assessments.catalog.models import Offering
+from assessments.catalog.models.offering import offerings_with
 from assessments.entitlements.models import Entitlement, Plan
-from integrations.prepared import prepared
+from integrations.database import prepared
 
 from ..models import Attempt, State
 from .allowance import all_entitlements, covering
@@ -21,20 +22,24 @@ if TYPE_CHECKING:
     from portal.accounts.models import User
 
 BATCH = 500
+Held = dict[int, list[Entitlement]]
 
 
-def entitlements_by_test(user: "User", among: Collection[int] | None = None) -> dict[int, list[Entitlement]]:
+@prepared
+def _tests_of(plans: list[int]) -> QuerySet[Any, tuple[int, int]]:
+    return Plan.offerings.through.objects.filter(plan__in=plans).values_list("plan_id", "offering_id")
+
+
+def entitlements_by_test(user: "User") -> Held:
     """`entitlements_to` each test, by its id."""
     owned = all_entitlements(user.pk)
-    covered: dict[int | None, list[Any]] = defaultdict(list)
+    covered: dict[int | None, list[int]] = defaultdict(list)
     if plans := [e.plan_id for e in owned if e.plan_id]:
-        links = Plan.offerings.through.objects.filter(plan__in=plans)
-        links = links if among is None else links.filter(offering__in=among)
-        for plan_id, offering_id in links.values_list("plan_id", "offering_id"):
+        for plan_id, offering_id in _tests_of(plans):
             covered[plan_id].append(offering_id)
     found = defaultdict(list)
     for entitlement in owned:
-        today = covered[entitlement.plan_id] or [entitlement.offering_id]
+        today = [entitlement.offering_id] if entitlement.offering_id else covered[entitlement.plan_id]
         for offering_id in {*today, *map(int, entitlement.included)}:
             found[offering_id].append(entitlement)
     return found
@@ -48,31 +53,30 @@ def _all_attempts(user_id: int) -> QuerySet[Attempt]:
 
 @prepared
 def _all_bookings(user_id: int) -> QuerySet[Booking]:
-    return Booking.objects.filter(user=user_id).loaded()
+    return Booking.objects.filter(user=user_id)
 
 
-def standings(user: "User", among: Collection[int] | None = None) -> list[Standing]:
+def standings(user: "User", among: Collection[int] | None = None, held: Held | None = None) -> list[Standing]:
     """For each test that is offered, or that this person holds or has tried, in a fixed number of queries."""
-    attempts = defaultdict(list)
+    attempts, bookings = defaultdict(list), defaultdict(list)
     for attempt in _all_attempts(user.pk):
         attempt.user = user
         attempts[attempt.offering_id].append(attempt)
-    entitlements = entitlements_by_test(user, among)
-
-    offerings = Offering.objects.filter(Q(is_published=True) | Q(pk__in=list(attempts)))
-    offerings = offerings if among is None else offerings.filter(pk__in=among)
-    bookings = defaultdict(list)
     for booking in _all_bookings(user.pk):
         bookings[booking.offering_id].append(booking)
+    held = entitlements_by_test(user) if held is None else held
+    if among is None:
+        among = {*attempts, *Offering.objects.filter(is_published=True).values_list("pk", flat=True)}
     is_verified, now = user.is_verified, timezone.now()
     found = []
-    for offering in offerings.with_runs():
-        for attempt in attempts[offering.pk]:
+    for offering in offerings_with(list(among)):
+        made, entitlements = attempts[offering.pk], held.get(offering.pk, [])
+        for attempt in made:
             attempt.offering = offering
-        is_held = any(entitlement.is_valid(now) for entitlement in entitlements[offering.pk])
-        if offering.is_offered or attempts[offering.pk] or is_held:
-            facts = entitlements[offering.pk], attempts[offering.pk], is_verified, bookings[offering.pk]
-            found.append(Standing(user, offering, now).knowing(*facts))
+        is_held = offering.is_published and any(entitlement.is_valid(now) for entitlement in entitlements)
+        if offering.is_offered or made or is_held:
+            where = Standing(user, offering, now)
+            found.append(where.knowing(entitlements, made, is_verified, where.own(bookings[offering.pk])))
     return found
 
 

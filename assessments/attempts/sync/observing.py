@@ -4,9 +4,11 @@ import hashlib
 from datetime import datetime
 
 from django.db import transaction
+from django.db.models import QuerySet
 from django.utils import timezone
 
 from assessments.catalog.models import Offering
+from integrations.database import prepared
 from integrations.mettl.sittings import COMPLETED, IN_PROGRESS, TO_BE_TAKEN, Sitting
 
 from .. import work
@@ -40,12 +42,17 @@ def observe(seat: Seat, sitting: Sitting, asked_at: datetime) -> None:
         seats.update(answer_digest=digest(sitting))
 
 
+@prepared
+def _occupant(seat_id: int) -> QuerySet[Attempt]:
+    occupying = [State.REGISTERING, State.READY, State.IN_PROGRESS, *OVER]
+    return loaded().filter(seat=seat_id, state__in=occupying).order_by("-pk")[:1]
+
+
 def _apply(seat: Seat, sitting: Sitting) -> bool:
     """Returns False where the answer has to wait, and so must be looked at again next time."""
     if not sitting.has_begun and _register_again(seat, sitting):
         return True
-    occupying = [State.REGISTERING, State.READY, State.IN_PROGRESS, *OVER]
-    attempt = loaded().filter(seat=seat, state__in=occupying).last()
+    attempt = next(iter(_occupant(seat.pk)), None)
     if attempt and attempt.state == State.REGISTERING:
         return False
     if attempt and attempt.is_over:

@@ -22,7 +22,7 @@ from integrations.vendors import examunit_client
 
 from .. import work
 from ..acts.settling import settle
-from ..acts.transitions import ask_afresh, changing, loaded, lock_students, note
+from ..acts.transitions import ask_afresh, changing, find, loaded, lock_students, note
 from ..models import NO_SESSION, Attempt, Seat, State
 from ..rules.cadence import is_no_show, next_poll
 
@@ -33,7 +33,7 @@ END_PATIENCE = timedelta(hours=2)
 
 @work.OPEN_SESSION.handler
 def open_session(job: Job) -> None:
-    attempt = loaded().filter(pk=job.key).first()
+    attempt = find(job.key)
     if attempt is None or attempt.session is None:
         return
     if attempt.session.candidate_id is None:
@@ -89,7 +89,7 @@ def take_incidents(events: list[Event]) -> None:
 
 @work.FINISH_SESSION.handler
 def finish_session(job: Job) -> None:
-    attempt = loaded().filter(pk=job.key).first()
+    attempt = find(job.key)
     session = attempt.session if attempt else None
     if attempt is None or session is None or session.candidate_id is None or not attempt.is_over:
         return

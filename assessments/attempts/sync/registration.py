@@ -6,13 +6,14 @@ from functools import partial
 from typing import TYPE_CHECKING
 
 from django.db import transaction
-from django.db.models import Exists, F, Min, OuterRef, Q
+from django.db.models import Exists, OuterRef, QuerySet
 from django.utils import timezone
 
 from assessments.catalog.editing import edit_schedule
 from assessments.catalog.mirror import note_missing
 from assessments.catalog.models import Run
 from assessments.catalog.refusals import Refusal
+from integrations.database import Change, prepared, updating
 from integrations.mettl import MAX_REGISTRATIONS, MettlError, Missing, Refused, Registrant
 from integrations.mettl.sittings import COMPLETED, IN_PROGRESS, Registration
 from integrations.outbox.models import Job
@@ -20,9 +21,10 @@ from integrations.outbox.patience import REFUSAL_TIME
 from integrations.vendors import mettl_client
 
 from .. import work
-from ..acts.transitions import changing, lock_students, move, move_all
+from ..acts.transitions import changing, lock_students, move, move_to_ready
 from ..models import LIVE, Attempt, Seat, Setback, State
 from ..rules.cadence import next_poll
+from .line import Line, still_unlinked
 from .observing import NOT_SAT, digest
 from .sifting import CATCH_ALL, LONE_FAILURES, Sieve, block, set_back
 
@@ -30,56 +32,65 @@ if TYPE_CHECKING:
     from portal.accounts.models import User
 
 ROUND = 200
-#: A sitting that we did not start has no link until we register its student.
-NEEDS_LINK = Q(state=State.REGISTERING) | Q(state=State.IN_PROGRESS, link="", hold="", problem_code="")
-#: Those who were registered while the schedule was open would be shut out once it is closed.
-NEEDS_INVITATION = Q(
-    state__in=[State.READY, State.IN_PROGRESS], hold="", problem_code="", seat__is_invited=False
-)
 
 
 @work.REGISTER.handler
 def register(job: Job) -> datetime | None:
-    run = Run.objects.select_related("offering", "schedule__assessment").filter(schedule=int(job.key)).first()
-    if run is None:
+    if (run := next(iter(_run_on(int(job.key))), None)) is None:
         return None
-    is_closed = run.schedule.by_invitation or run.is_exposed
-    attempts = run.offering.attempts.filter(seat__schedule=run.schedule_id)
-    owed = attempts.filter(NEEDS_LINK | NEEDS_INVITATION if is_closed else NEEDS_LINK)
-    due = owed.exclude(setback__retry_at__gt=timezone.now()).select_related("seat", "setback")
-    due = due.order_by(F("setback__lone_tries").asc(nulls_first=True), "is_prepared", "pk")
-    waiting = list(due.filter(NEEDS_LINK)[:ROUND])
+    line = Line(run, ROUND)
+    waiting = line.for_links()
     inviting = Sieve(run.schedule, partial(_invite, run))
     registering = Sieve(run.schedule, partial(_register, run))
     unwithdrawn = None
     try:
-        if is_closed:
+        if line.is_closed:
             unwithdrawn = _withdraw(run, inviting)
-            inviting.sift([*waiting, *due.exclude(NEEDS_LINK)[:ROUND]], 2 * ROUND)
+            inviting.sift([*waiting, *line.for_invitations()], 2 * ROUND)
             failed = {attempt for batch, _ in inviting.failures for attempt in batch}
-            waiting = list(due.filter(NEEDS_LINK, pk__in=[a.pk for a in waiting if a not in failed]))
+            waiting = line.still_in(attempt for attempt in waiting if attempt not in failed)
         registering.sift(waiting, MAX_REGISTRATIONS)
     except Missing as error:
         note_missing(run.schedule_id, error)
-        block(list(owed.filter(NEEDS_LINK, pk__in=[a.pk for a in waiting])), error.code, error.message)
-        return timezone.now() if due.filter(NEEDS_LINK).exists() else None
-    Setback.objects.filter(attempt__seat__schedule=run.schedule_id).exclude(attempt__in=owed).delete()
+        block(still_unlinked(waiting), error.code, error.message)
+        return timezone.now() if line.for_links() else None
+    line.forget_old_setbacks()
+    again = line.next_turn()
     stoppage = registering.stoppage or (None if registering.has_passed else inviting.stoppage)
-    if stoppage and owed.exists():
+    if stoppage and again:
         raise stoppage
-    if owed.filter(setback=None).exists():
-        return timezone.now()
-    again = owed.aggregate(at=Min("setback__retry_at"))["at"]
     if unwithdrawn and again is None:
         raise unwithdrawn
     return again
 
 
+@prepared
+def _run_on(schedule_id: int) -> QuerySet[Run]:
+    return Run.objects.filter(schedule=schedule_id).select_related("offering", "schedule__assessment")
+
+
+@prepared
+def _withdrawal_times(schedule_id: int) -> QuerySet[Seat, datetime | None]:
+    seats = Seat.objects.filter(schedule=schedule_id, withdraw_at__isnull=False)
+    return seats.values_list("withdraw_at", flat=True)
+
+
+@prepared
+def _with_extra_time(seats: list[int]) -> QuerySet[Attempt, int]:
+    return Attempt.objects.filter(seat__in=seats, extra_minutes__gt=0).values_list("seat", flat=True)
+
+
+@prepared
+def _change_seats(seats: list[int], **values: object) -> Change:
+    return updating(Seat.objects.filter(pk__in=seats), **values)
+
+
 def _withdraw(run: Run, sieve: Sieve) -> MettlError | None:
     """Returns the error of a withdrawal that failed, which holds up neither the others nor any newcomer."""
-    seats = Seat.objects.filter(schedule=run.schedule, withdraw_at__isnull=False)
     # Read now: a seat that is flagged while Mettl is being called must keep its flag.
-    flagged = seats.filter(withdraw_at__in=list(seats.values_list("withdraw_at", flat=True)))
+    if not (times := _withdrawal_times(run.schedule_id)):
+        return None
+    flagged = Seat.objects.filter(schedule=run.schedule, withdraw_at__in=times)
     leaving = flagged.filter(~Exists(Attempt.objects.filter(seat=OuterRef("pk"), state__in=LIVE)))
     emails = list(leaving.order_by("withdraw_at").values_list("email", flat=True))
     batches = [emails] if emails else []
@@ -106,13 +117,12 @@ def _withdraw(run: Run, sieve: Sieve) -> MettlError | None:
 def _invite(run: Run, attempts: list[Attempt]) -> None:
     people = {attempt.seat.email: attempt.student_name or attempt.seat.email for attempt in attempts}
     edit_schedule(run.schedule, invite=people, only_invitations=True)
-    Seat.objects.filter(pk__in=[attempt.seat_id for attempt in attempts]).update(is_invited=True)
+    _change_seats([attempt.seat_id for attempt in attempts], is_invited=True)
 
 
 def _register(run: Run, attempts: list[Attempt]) -> None:
     schedule = run.schedule
-    earlier = Attempt.objects.filter(seat__in=[a.seat_id for a in attempts], extra_minutes__gt=0)
-    had_extra = set(earlier.values_list("seat", flat=True))
+    had_extra = set(_with_extra_time([attempt.seat_id for attempt in attempts]))
     people = [
         Registrant(a.seat.email, a.registration, str(a.seat.token), a.extra_minutes, a.seat_id in had_extra)
         for a in attempts
@@ -129,8 +139,7 @@ def _register(run: Run, attempts: list[Attempt]) -> None:
     with transaction.atomic():
         lock_students(attempt.user_id for attempt in attempts)
         answered = {}
-        fresh = Attempt.objects.filter(NEEDS_LINK, pk__in=[attempt.pk for attempt in attempts])
-        for attempt in fresh.select_related("seat"):
+        for attempt in still_unlinked(attempts):
             attempt.offering, attempt.seat.schedule = run.offering, schedule
             answer = answers.get(attempt.seat.email)
             if answer is None:
@@ -155,10 +164,10 @@ def _accept(answers: dict[Attempt, Registration]) -> None:
             move(attempt, State.READY, "Mettl has a sitting under this address already.")
         else:
             registered.append(attempt)
-    move_all(registered, State.READY, "Registered with Mettl.", ["link", "mettl_status"])
+    move_to_ready(registered, "Registered with Mettl.")
     work.OPEN_SESSION.owe_all(attempt.pk for attempt in registered if attempt.session_id)
     # So that a poll has nothing to write until the test has begun.
-    Seat.objects.filter(pk__in=[attempt.seat_id for attempt in answers]).update(answer_digest=digest(NOT_SAT))
+    _change_seats([attempt.seat_id for attempt in answers], answer_digest=digest(NOT_SAT))
     polls = defaultdict(list)
     for attempt in answers:
         polls[None if attempt.is_found else next_poll(attempt)].append(attempt.seat)

@@ -14,7 +14,7 @@ from integrations.outbox.models import Job
 from integrations.outbox.work import GiveUp, NotYet
 
 from .. import work
-from ..acts.transitions import changing, loaded, note
+from ..acts.transitions import changing, find, note
 from ..models import Attempt, Result
 
 #: What is not a PDF now may be one in a moment, while Mettl is still making it.
@@ -84,8 +84,8 @@ def _record(attempt: Attempt, error: str) -> None:
 
 @work.REPORT.handler
 def store_report(job: Job) -> None:
-    attempt = loaded().filter(pk=job.key, result__isnull=False).first()
-    if attempt is None or is_in_storage(attempt):
+    attempt = find(job.key)
+    if attempt is None or not hasattr(attempt, "result") or is_in_storage(attempt):
         return
     if attempt.result.has_pdf and attempt.is_report_deleted:
         return  # Its link may lead to a later sitting's report.

@@ -20,7 +20,7 @@ from integrations.outbox.work import NotYet
 from integrations.vendors import mettl_client
 
 from .. import work
-from ..acts.transitions import cancel, changing, loaded, lock_students, move, note, unseal
+from ..acts.transitions import afresh, cancel, changing, loaded, lock_students, move, note, unseal
 from ..models import OVER, Attempt, Seat, State
 from ..rules.bars import Bar
 from ..rules.eligibility import Barred, Standing, is_safely_stored
@@ -61,7 +61,7 @@ def make_way(job: Job) -> None:
 
 def _check(retake: Attempt) -> None:
     """Nothing is deleted unless the new attempt can still begin."""
-    retake = loaded().get(pk=retake.pk)
+    retake = afresh(retake)
     if retake.state != State.CLEARING:
         raise Refusal("It was cancelled.")
     where = Standing(retake.user, retake.offering)

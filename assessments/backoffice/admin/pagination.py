@@ -1,11 +1,11 @@
 import json
-from functools import cached_property
 from typing import Any
 
 from django.core.paginator import Paginator
 from django.db import connection
 from django.db.models import QuerySet
 from django.http import HttpRequest
+from django.utils.functional import cached_property
 
 EXACT_UP_TO = 5000
 

@@ -1,10 +1,10 @@
 """Mettl's own objects, as last read."""
 
 from datetime import datetime
-from functools import cached_property
 
 from django.db import models
 from django.utils import timezone
+from django.utils.functional import cached_property
 from django.utils.safestring import SafeString
 
 from integrations.mettl.supervision import Supervision

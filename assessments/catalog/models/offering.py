@@ -1,3 +1,4 @@
+from collections import defaultdict
 from datetime import timedelta
 from decimal import Decimal
 from typing import Any, Self
@@ -7,7 +8,7 @@ from django.db import models, transaction
 from django.urls import reverse
 from simple_history.models import HistoricalRecords
 
-from integrations.prepared import prepared
+from integrations.database import prepared
 
 from .listed import Described, Visibility, visibility_field
 from .mirrored import Schedule
@@ -35,6 +36,26 @@ def _runs(offering_id: int) -> models.QuerySet[Run]:
 @prepared
 def _runs_and_offering(slug: str) -> models.QuerySet[Run]:
     return Run.objects.filter(offering__slug=slug).select_related("offering", "schedule__assessment")
+
+
+@prepared
+def _offerings(ids: list[int]) -> models.QuerySet["Offering"]:
+    return Offering.objects.filter(pk__in=ids)
+
+
+@prepared
+def _runs_of_all(ids: list[int]) -> models.QuerySet[Run]:
+    return Run.objects.filter(offering__in=ids).select_related("schedule__assessment")
+
+
+def offerings_with(ids: list[int]) -> list["Offering"]:
+    """Those that have these ids, by title, as `with_runs` gives them."""
+    offerings, runs = _offerings(ids), defaultdict(list)
+    for run in _runs_of_all(ids):
+        runs[run.offering_id].append(run)
+    for offering in offerings:
+        offering.keep_runs(runs[offering.pk])
+    return offerings
 
 
 def offering_at(slug: str) -> "Offering | None":
@@ -178,7 +199,12 @@ class Offering(Described):
     def all_runs(self) -> list[Run]:
         """Oldest first. It costs no query after `Offering.objects.with_runs()`."""
         kept = getattr(self, "_prefetched_objects_cache", {}).get("runs")
-        return list(self.runs.select_related("schedule__assessment") if kept is None else kept)
+        if kept is not None:
+            return list(kept)
+        runs = _runs(self.pk)
+        for run in runs:
+            run.offering = self
+        return runs
 
     @property
     def first_run(self) -> Run:

@@ -2,11 +2,11 @@
 
 from collections import defaultdict
 from collections.abc import Collection
-from functools import cached_property
 from typing import Any
 
 from django.contrib.auth import get_user_model
 from django.db.models import Q
+from django.utils.functional import cached_property
 
 from ..buyers import Buyer, buyers_at
 from ..models import Entitlement, Plan, Refund

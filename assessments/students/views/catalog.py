@@ -43,7 +43,7 @@ def catalog(request: HttpRequest) -> HttpResponse:
 def _tests(request: HttpRequest, shelf: Shelf) -> QuerySet[Offering]:
     user = request.user
     if shelf == Shelf.MINE and not isinstance(user, AnonymousUser):
-        wanted = listing.held_by(user) | listing.attempted_by(user)
+        wanted = listing.held_by(user) | listing.attempted_by(user.pk)
     else:
         kinds = {Shelf.FREE: Q(is_paid=False), Shelf.CERTIFIED: Q(gives_certificate=True)}
         wanted = listing.on_offer(timezone.now()) & kinds.get(shelf, Q())

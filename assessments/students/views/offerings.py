@@ -95,6 +95,7 @@ def _test_page(request: StudentRequest, offering: Offering, form: DetailsForm) -
     may_correct = live is None or (
         not live.has_begun and ("edit" in request.GET or drift or can_start_afresh(live))
     )
+    can_remind = window and where.now < window.whole.opens and not where.entitlements and not live
     context |= {
         "standing": where,
         "live": live,
@@ -103,8 +104,8 @@ def _test_page(request: StudentRequest, offering: Offering, form: DetailsForm) -
         "may_correct": may_correct,
         "extra_minutes": kept.extra_minutes if kept else extra_minutes,
         "awaits_extra_time": drift and live and live.extra_minutes != extra_minutes,
-        "can_remind": window and where.now < window.whole.opens and not where.entitlements and not live,
-        "has_reminder": offering.reminders.filter(user=request.user).exists(),
+        "can_remind": can_remind,
+        "has_reminder": can_remind and offering.reminders.filter(user=request.user).exists(),
     }
     return render(request, "student/test.html", context)
 

@@ -14,7 +14,7 @@ from assessments.attempts.models import Attempt
 from assessments.attempts.rules.listing import find_test
 from assessments.catalog.models import Offering
 from assessments.entitlements.targets import Target
-from integrations.prepared import prepared
+from integrations.database import prepared
 
 if TYPE_CHECKING:
     from portal.accounts.models import User
