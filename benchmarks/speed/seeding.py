@@ -4,7 +4,6 @@ from datetime import timedelta
 from typing import Any
 
 from allauth.account.models import EmailAddress
-from django.conf import settings
 from django.contrib.auth import BACKEND_SESSION_KEY, HASH_SESSION_KEY, SESSION_KEY
 from django.contrib.sessions.backends.db import SessionStore
 from django.contrib.sessions.models import Session as SignIn
@@ -23,6 +22,7 @@ from assessments.proctoring.exams import exam_for
 from assessments.proctoring.models import Session
 from integrations.sandbox import Sandbox
 from portal.accounts.models import User
+from portal.accounts.sessions import RENAMED
 
 EMAIL, UUID = "'student' || n || '@example.org'", "gen_random_uuid()"
 
@@ -109,7 +109,7 @@ def add_attempts(numbers: range, offering: Offering, state: State) -> None:
 
 def sign_in(users: QuerySet[User]) -> list[str]:
     """A session cookie for each, without the deliberate cost of checking a password."""
-    expiry, backend = timezone.now() + timedelta(days=1), settings.AUTHENTICATION_BACKENDS[0]
+    expiry, backend = timezone.now() + timedelta(days=1), next(iter(RENAMED))  # The baselines know it too.
     rows = []
     for user in users.order_by("pk"):
         proof = {SESSION_KEY: str(user.pk), HASH_SESSION_KEY: user.get_session_auth_hash()}

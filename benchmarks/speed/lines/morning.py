@@ -35,6 +35,8 @@ CERTIFICATES = 24
 class Rush(NamedTuple):
     rate: float
     errors: int
+    #: The seconds that each webhook took meanwhile.
+    waits: list[float]
 
 
 def measure(stage: Stage) -> Iterator[Figure]:
@@ -52,14 +54,16 @@ def measure(stage: Stage) -> Iterator[Figure]:
         their_port = site.start_baseline_web("default_hasher_settings")
         waiting.until_idle()
         stage.sandbox.faults.latency = METTL_SECONDS
-        _rush(their_port, theirs[:WARM_UP], exam)
-        _rush(site.port, ours[:WARM_UP], exam)
+        bodies = traffic.chatter(1000)
+        _rush(their_port, theirs[:WARM_UP], exam, bodies)
+        _rush(site.port, ours[:WARM_UP], exam, bodies)
+        earlier = Event.objects.count()
         end = time.monotonic() + QUIET_SECONDS
-        quiet = asyncio.run(_webhooks(site.port, lambda: time.monotonic() < end))
-        baseline = _rush(their_port, theirs[WARM_UP:], exam)
-        waits: list[float] = []
-        rush = _rush(site.port, ours[WARM_UP:], exam, waits)
-        lost = len(quiet) + len(waits) - Event.objects.count()
+        quiet = asyncio.run(_webhooks(site.port, bodies, lambda: time.monotonic() < end))
+        baseline = _rush(their_port, theirs[WARM_UP:], exam, bodies)
+        rush = _rush(site.port, ours[WARM_UP:], exam, bodies)
+        waits = rush.waits
+        lost = earlier + len(quiet) + len(baseline.waits) + len(waits) - Event.objects.count()
         _download_certificates(site.port)
     if baseline.errors:
         raise RuntimeError(f"{baseline.errors} students met an error on the baseline.")
@@ -89,20 +93,19 @@ def _pass_another_test(stage: Stage, students: range) -> None:
     CERTIFY.owe_all(students)  # Each attempt has its student's id.
 
 
-def _rush(port: int, students: range, exam: Offering, waits: list[float] | None = None) -> Rush:
+def _rush(port: int, students: range, exam: Offering, bodies: Iterator[bytes]) -> Rush:
     """It ends when the last link is stored: a page's next look would weigh more on the smaller side."""
 
-    async def play() -> hall.Visit:
+    async def play() -> tuple[list[float], hall.Visit]:
         desks = asyncio.Semaphore(AT_ONCE)
         visit = asyncio.create_task(hall.arrive(students, 1000, lambda n: _student(port, n, exam, desks)))
-        if waits is not None:
-            waits.extend(await _webhooks(port, lambda: not visit.done()))
-        return await visit
+        return await _webhooks(port, bodies, lambda: not visit.done()), await visit
 
-    began, errors = timezone.now(), len(asyncio.run(play()).errors)
+    began = timezone.now()
+    waits, visit = asyncio.run(play())
     ready = exam.attempts.filter(user__in=students, state=State.READY)
     seconds = (ready.latest("changed_at").changed_at - began).total_seconds()
-    return Rush(len(students) / seconds, max(errors, len(students) - ready.count()))
+    return Rush(len(students) / seconds, max(len(visit.errors), len(students) - ready.count()), waits)
 
 
 async def _student(port: int, number: int, exam: Offering, desks: asyncio.Semaphore) -> None:
@@ -116,7 +119,7 @@ async def _student(port: int, number: int, exam: Offering, desks: asyncio.Semaph
     await hall.wait_for_link(browser, shown)
 
 
-async def _webhooks(port: int, go_on: Callable[[], bool]) -> list[float]:
+async def _webhooks(port: int, bodies: Iterator[bytes], go_on: Callable[[], bool]) -> list[float]:
     """The seconds that each took. They are sent on time, whether or not the last was answered."""
 
     async def send(body: bytes) -> float:
@@ -125,7 +128,7 @@ async def _webhooks(port: int, go_on: Callable[[], bool]) -> list[float]:
         browser.close()
         return time.monotonic() - began
 
-    bodies, sent = traffic.chatter(1000), []
+    sent = []
     while go_on():
         sent.append(asyncio.create_task(send(next(bodies))))
         await asyncio.sleep(1 / WEBHOOKS_PER_SECOND)
