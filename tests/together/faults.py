@@ -3,8 +3,6 @@
 from datetime import timedelta
 from unittest.mock import patch
 
-from django.shortcuts import get_object_or_404
-
 from assessments.attempts.acts import access, renewing, verdicts
 from assessments.attempts.models import Attempt, Result
 from assessments.attempts.models.result import verdict_of
@@ -13,7 +11,7 @@ from assessments.certificates.models import Certificate
 from assessments.entitlements import grants, refunds, resending
 from assessments.entitlements.buyers import Buyer
 from assessments.entitlements.models import Entitlement
-from assessments.students.views import attempts, results
+from assessments.students.views import requests, results
 
 #: By name, what makes each fault's patch, and the acts to favour so that a short play meets it.
 FAULTS = {}
@@ -70,7 +68,7 @@ def the_history_shows_withheld_marks():
 
 @fault("sits_a_test")
 def anybody_can_open_an_attempt():
-    return patch.object(attempts, "own_attempt", lambda request, uuid: get_object_or_404(Attempt, uuid=uuid))
+    return patch.object(requests, "_at_the_test_of", lambda _, uuid: list(Attempt.objects.filter(uuid=uuid)))
 
 
 @fault("sits_a_test", "regrades")

@@ -25,7 +25,7 @@ from assessments.proctoring.stages import Stage
 
 from ..forms import AppealForm
 from ..progress import Step, progress_of
-from .requests import StudentRequest, own_attempt, student_page
+from .requests import StudentRequest, own_attempt, own_standing, student_page
 
 SLOW_SECONDS = 10
 JOURNEY = [Stage.SYSTEM_CHECK, Stage.IDENTITY, Stage.WAITING, Stage.IN_EXAM, Stage.FINISHED]
@@ -34,13 +34,12 @@ JOURNEY = [Stage.SYSTEM_CHECK, Stage.IDENTITY, Stage.WAITING, Stage.IN_EXAM, Sta
 @student_page
 @require_safe
 def attempt(request: StudentRequest, uuid: UUID) -> HttpResponse:
-    attempt = own_attempt(request, uuid)
+    attempt, where = own_standing(request, uuid)
     if successor := successor_of(attempt):
         return redirect(successor)
     look_again(attempt)
     if attempt.state == State.READY:  # Whether it may begin depends on the runs.
         attempt.offering.keep_runs()
-    where = Standing(request.user, attempt.offering)
     progress, result = progress_of(attempt, where), visible_result(attempt)
     certificate = certificate_of(attempt) if result else None
     awaits_pdf = result and not (result.has_pdf or result.pdf_error or attempt.sealed_at)
@@ -56,7 +55,7 @@ def attempt(request: StudentRequest, uuid: UUID) -> HttpResponse:
         "journey": _journey(attempt, is_open=progress.code == Step.LAUNCH),
         "can_check_system": _can_check_system(attempt, where),
         "has_certificate": certificate is not None and not certificate.lapse,
-        "appeals": appeals.appeals_about(attempt),
+        "appeals": appeals.appeals_about(attempt) if any(map(appeals.was_tried, where.attempts)) else [],
         "may_appeal": appeals.may_appeal(attempt),
     }
     if request.headers.get("X-Part") == "refresh":  # portal.js keeps the rest of the page.
@@ -109,8 +108,8 @@ def launch(request: StudentRequest, uuid: UUID) -> HttpResponse:
 @student_page
 @require_GET
 def system_check(request: StudentRequest, uuid: UUID) -> HttpResponse:
-    attempt = own_attempt(request, uuid)
-    if attempt.session and _can_check_system(attempt, Standing(request.user, attempt.offering)):
+    attempt, where = own_standing(request, uuid)
+    if attempt.session and _can_check_system(attempt, where):
         return _to_vendor(attempt.session.system_check_url)
     return redirect(attempt)
 

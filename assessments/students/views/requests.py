@@ -11,6 +11,7 @@ from django.views.decorators.cache import never_cache
 from django.views.decorators.http import require_safe
 
 from assessments.attempts.models import Attempt
+from assessments.attempts.rules.eligibility import Standing
 from assessments.attempts.rules.listing import find_test
 from assessments.catalog.models import Offering
 from assessments.entitlements.targets import Target
@@ -54,12 +55,23 @@ def seen_offering(request: HttpRequest, slug: str) -> Offering:
 
 
 @prepared
-def _attempts(user_id: int, uuid: UUID) -> QuerySet[Attempt]:
-    return Attempt.objects.filter(user=user_id, uuid=uuid).select_related("seat", "offering")
+def _at_the_test_of(user_id: int, uuid: UUID) -> QuerySet[Attempt]:
+    own = Attempt.objects.filter(user=user_id)
+    test = own.filter(uuid=uuid).order_by().values("offering")[:1]
+    return own.filter(offering=test).select_related("seat", "offering")
+
+
+def own_standing(request: StudentRequest, uuid: UUID) -> tuple[Attempt, Standing]:
+    """That attempt, if it is theirs, and where they stand with its test."""
+    attempts = _at_the_test_of(request.user.pk, uuid)
+    if (found := next((attempt for attempt in attempts if attempt.uuid == uuid), None)) is None:
+        raise Http404
+    for attempt in attempts:
+        attempt.user, attempt.offering = request.user, found.offering
+    where = Standing(request.user, found.offering)
+    where.attempts = attempts
+    return found, where
 
 
 def own_attempt(request: StudentRequest, uuid: UUID) -> Attempt:
-    if not (found := _attempts(request.user.pk, uuid)):
-        raise Http404
-    found[0].user = request.user
-    return found[0]
+    return own_standing(request, uuid)[0]
