@@ -34,6 +34,7 @@ MOVED = {
     "assessments.attempts.progress": "assessments.students.progress",
     "assessments.attempts.progress:can_start_afresh": "assessments.attempts.rules.eligibility:can_start_afresh",
     "assessments.attempts.registration": "assessments.attempts.sync.registration",
+    "assessments.attempts.registration:NEEDS_LINK": "assessments.attempts.sync.line:NEEDS_LINK",
     "assessments.attempts.reminders": "assessments.notices.reminders",
     "assessments.attempts.reports": "assessments.attempts.sync.reports",
     "assessments.attempts.retakes": "assessments.attempts.sync.retakes",

@@ -1,4 +1,4 @@
-"""How the vendors talk.
+"""How the vendors, the mail server and the database are spoken to.
 
 It imports neither `assessments` nor `portal`.
 """

@@ -59,8 +59,10 @@ class DatabaseWrapper(base.DatabaseWrapper):
         """A server that ends a connection says so, which shows without asking it."""
         if self.connection is None or self.connection.closed:
             return False
+        if self.errors_occurred:  # Once a column's type has changed, a kept statement would fail for ever.
+            return False
         now = time.monotonic()
-        if now < self._pinged_at + TRUST_SECONDS and not self.errors_occurred and not self._has_news():
+        if now < self._pinged_at + TRUST_SECONDS and not self._has_news():
             return True
         has_old_plans = not self.is_pooled and now > self._planned_at + PLAN_SECONDS
         try:

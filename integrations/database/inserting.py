@@ -41,9 +41,11 @@ def _write(vendor: str, model: Any, unique: Names, update: Names, read: Names) -
     meta = model._meta
     given = [field for field in meta.concrete_fields if field is not meta.auto_field]
     returned = [] if vendor == "sqlite" else [meta.pk, *map(meta.get_field, read)]
+    # Django's `OR IGNORE` would have SQLite pass over a row that breaks any other constraint as well.
+    ending = " ON CONFLICT DO NOTHING" if vendor == "sqlite" and unique and not update else ""
     query = InsertQuery(
         model,
-        on_conflict=OnConflict.UPDATE if update else OnConflict.IGNORE if unique else None,
+        on_conflict=OnConflict.UPDATE if update else OnConflict.IGNORE if unique and not ending else None,
         unique_fields=[meta.get_field(name) for name in unique],
         update_fields=[meta.get_field(name) for name in update],
     )
@@ -51,4 +53,4 @@ def _write(vendor: str, model: Any, unique: Names, update: Names, read: Names) -
     compiler: Any = query.get_compiler(DEFAULT_DB_ALIAS)
     compiler.returning_fields = returned
     [(sql, _)] = compiler.as_sql()
-    return sql, given, returned
+    return sql + ending, given, returned

@@ -21,7 +21,7 @@ EVENTS = "events"
 GAP_SECONDS = 0.05
 #: A queue that keeps being woken is being drained already. After a burst, its messages are this far apart.
 BURST, BUSY_GAP_SECONDS = 6, 0.25
-#: Nobody waits on a page for one event, and a batch of them costs little more than one.
+#: A batch of events costs little more than one, and a page that waits for one looks every three seconds.
 BUSY_EVENTS_GAP_SECONDS = 1.0
 EXPIRY_SECONDS = 30
 

@@ -46,6 +46,7 @@ class VerificationStage(EmailVerificationStage):
     def handle(self) -> tuple[Any, bool]:
         user, typed = self.login.user, self.request.POST
         if user and self.login.email in (None, user.email) and user.is_verified:
+            self.request.session.pop(SESSION_KEY, None)  # It may be of the last person at this computer.
             return None, True
         pending = Pending(
             email=user.email if user else self.login.email,

@@ -71,3 +71,16 @@ def test_the_sign_in_form_shows_nothing_of_the_visitor_before(world):
     assert ["q%3Dx" in page for page in pages] == [True, False, False]
     assert ["Contraseña" in page for page in pages] == [False, False, True]
     assert not any("asha@" in page for page in pages)
+
+
+def test_an_unfinished_sign_up_is_forgotten_when_someone_else_signs_in_there(world):
+    world.student()
+    browser = Client()
+    browser.post(
+        "/accounts/signup/", {"first_name": "Ben", "email": "ben@example.org", "password1": PASSWORD}
+    )
+    assert "ben@example.org" in browser.get("/accounts/confirm-email/").text
+
+    sign_in(browser)
+
+    assert "ben@example.org" not in browser.get("/accounts/confirm-email/").text

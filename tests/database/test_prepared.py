@@ -2,7 +2,7 @@ from datetime import UTC, datetime, timedelta
 from uuid import uuid4
 
 import pytest
-from django.db import transaction
+from django.db import IntegrityError, transaction
 from django.db.models import F
 
 from integrations.database import Ids, deleting, insert, prepared, updating
@@ -91,3 +91,8 @@ def test_a_query_that_cannot_be_read_back_or_would_lock_nothing_is_refused(trans
         assert lock() == []
     with pytest.raises(transaction.TransactionManagementError):
         lock()
+
+
+def test_only_a_repeat_is_passed_over_in_silence(db):
+    with pytest.raises(IntegrityError), transaction.atomic():
+        insert(Job(kind="k", last_error=None), unique=("kind", "key"))

@@ -3,7 +3,7 @@
 import time
 
 import pytest
-from django.db import close_old_connections, connection
+from django.db import NotSupportedError, close_old_connections, connection
 
 from integrations.database import base, prepared
 from integrations.outbox import waking
@@ -90,3 +90,17 @@ def test_a_job_that_is_owed_again_wakes_a_worker_only_if_none_holds_it(settings,
 
     assert woken == ["urgent"] * 2
     assert work.jobs(1).get().owed_again
+
+
+def test_a_statement_whose_column_has_changed_its_type_fails_only_once(process):
+    jobs_of("none")
+    retype = "ALTER TABLE outbox_job ALTER key TYPE varchar({})"
+    at_once(lambda: connection.cursor().execute(retype.format(65)))
+    try:
+        with pytest.raises(NotSupportedError):
+            jobs_of("none")
+        close_old_connections()
+
+        assert jobs_of("none") == []
+    finally:
+        connection.cursor().execute(retype.format(64))

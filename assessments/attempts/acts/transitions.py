@@ -78,7 +78,7 @@ def move(attempt: Attempt, state: State, text: str, by: "User | None" = None) ->
 
 
 def move_all(attempts: list[Attempt], state: State, text: str, fields: list[str]) -> None:
-    """The same for a batch, of which only `fields` are saved besides the state."""
+    """The same for a batch, of which only `fields` are saved besides the state. A release offered it."""
     for attempt in attempts:
         _enter(attempt, state)
         attempt.save(update_fields=[*fields, "state", "changed_at"])
