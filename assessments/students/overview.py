@@ -10,10 +10,11 @@ from django.utils import timezone
 from assessments.attempts.models import Attempt, Reminder, State
 from assessments.attempts.rules.allowance import NEVER
 from assessments.attempts.rules.bars import Bar
-from assessments.attempts.rules.listing import on_offer, tests_seen
+from assessments.attempts.rules.listing import on_offer_in_turn, tests_seen
 from assessments.attempts.rules.standings import Held, entitlements_by_test, standings
 from assessments.bookings.models import Booking
-from assessments.catalog.models import Offering
+from assessments.catalog.models import Offering, Run
+from assessments.entitlements.models import Entitlement
 from integrations.database import prepared
 
 from .cards import OwnCard, read_prices
@@ -27,8 +28,6 @@ MOST_UNTOUCHED = 12
 MOST_SUGGESTED = 6
 #: What is under way comes before any deadline. After the deadline, this is the order.
 ORDER = [Step.LAUNCH, Step.PREPARING, Bar.RULES, Step.BLOCKED, Bar.BOOKING, Step.START, Bar.OPENS]
-#: A test's id, and when its last date closes.
-Closing = tuple[int, datetime | None]
 
 
 @dataclass
@@ -50,9 +49,7 @@ class Overview:
 
 def overview_of(user: "User") -> Overview:
     now, held, touched = timezone.now(), entitlements_by_test(user), set(_touched(user.pk))
-    kept = [pk for pk, entitlements in held.items() if not all(e.revoked_at for e in entitlements)]
-    given = held.keys() - touched
-    untouched = _by_their_end(_closings(user.pk, kept, given), held, now) if given else []
+    untouched = _untouched(user.pk, held, touched, now)
     own = {*touched, *untouched[:MOST_UNTOUCHED]}
     suggested = _suggested(user.pk, [*touched, *untouched], now)
 
@@ -78,25 +75,39 @@ def _touched(user_id: int) -> QuerySet[Attempt, int]:
     return attempts.values_list("offering", flat=True).union(*others)
 
 
+def _untouched(user_id: int, held: Held, touched: set[int], now: datetime) -> list[int]:
+    """The tests that they were given: the soonest to end first, and last those that have ended."""
+    if not (given := held.keys() - touched):
+        return []
+    kept = {pk for pk in given for entitlement in held[pk] if not entitlement.revoked_at}
+    ends = {pk: _end_of_access(held[pk], now) for pk in given}
+    for pk, closes in _closings(given):
+        ends[pk] = min(ends[pk], closes)
+    return sorted(_by_title(user_id, kept, given), key=lambda pk: (ends[pk] <= now, ends[pk]))
+
+
+def _end_of_access(entitlements: list[Entitlement], now: datetime) -> datetime:
+    ends = [end for e in entitlements if now < (end := e.revoked_at or e.valid_until or NEVER)]
+    return min(ends) if ends else now
+
+
 @prepared
-def _closings(user_id: int, kept: list[int], ids: set[int]) -> QuerySet[Offering, Closing]:
+def _closings(ids: set[int]) -> QuerySet[Run, tuple[int, datetime]]:
+    """When the last date of each closes, for those that have any."""
+    dated = Run.objects.filter(offering__in=ids, schedule__closes_at__isnull=False).order_by()
+    return dated.values_list("offering").annotate(Max("schedule__closes_at"))
+
+
+@prepared
+def _by_title(user_id: int, kept: set[int], ids: set[int]) -> QuerySet[Offering, int]:
     tests = tests_seen(user_id, Q(pk__in=kept)).filter(pk__in=ids)
-    return tests.values_list("pk", Max("runs__schedule__closes_at")).order_by("title", "pk")
+    return tests.order_by("title", "pk").values_list("pk", flat=True)
 
 
 @prepared
 def _suggested(user_id: int, own: list[int], now: datetime) -> QuerySet[Offering, int]:
-    others = tests_seen(user_id, Q()).filter(on_offer(now)).exclude(pk__in=own)
+    others = tests_seen(user_id, Q()).filter(on_offer_in_turn(now)).exclude(pk__in=own)
     return others.order_by("is_paid", "title", "pk").values_list("pk", flat=True)[:MOST_SUGGESTED]
-
-
-def _by_their_end(closings: list[Closing], held: Held, now: datetime) -> list[int]:
-    """The soonest to end first, and last those that have ended."""
-    ends = {}
-    for pk, closes in closings:
-        access = [end for e in held[pk] if now < (end := e.revoked_at or e.valid_until or NEVER)]
-        ends[pk] = min(min(access, default=now), closes or NEVER)
-    return sorted(ends, key=lambda pk: (ends[pk] <= now, ends[pk]))
 
 
 def _awaits_retake(card: OwnCard) -> bool:

@@ -53,5 +53,5 @@ class Slot(models.Expression):
 
 
 def _packed(ids: Collection[int], connection: BaseDatabaseWrapper) -> str:
-    listed = ",".join(f"{pk:d}" for pk in ids)
+    listed = ",".join(map(int.__repr__, ids))  # It refuses anything else.
     return f"[{listed}]" if connection.vendor == "sqlite" else f"{{{listed}}}"

@@ -47,7 +47,7 @@ def test_any_number_of_ids_share_one_statement(db):
     assert [keys([]), keys([b]), keys([b, a, b, *range(10**6, 10**6 + 50_000)])] == [[], ["b"], ["a", "b"]]
     assert len(built) == 1
     assert [job.key for job in Job.objects.filter(kind="k").exclude(pk__in=Ids({a, b}))] == ["c"]
-    with pytest.raises(ValueError, match="format code"):
+    with pytest.raises(TypeError, match="int"):
         keys(["1},{2"])
 
 

@@ -4,7 +4,8 @@ from datetime import datetime
 from typing import TYPE_CHECKING
 
 from django.contrib.auth.models import AnonymousUser
-from django.db.models import Exists, OuterRef, Q, QuerySet
+from django.db.models import Exists, OuterRef, Q, QuerySet, Subquery
+from django.db.models.lookups import IsNull
 
 from assessments.catalog.models import Offering, Run, Visibility
 from assessments.catalog.models.offering import offering_at
@@ -71,8 +72,17 @@ def attempted_by(user_id: int) -> Q:
 
 def on_offer(now: datetime) -> Q:
     """The tests that have a public run which `is_offered`, and which has not closed."""
+    return Q(Exists(_open_runs(now)), is_published=True)
+
+
+def on_offer_in_turn(now: datetime) -> Q:
+    """The same, asked of one test after another, so that a query for the first few need not ask of all."""
+    return Q(IsNull(Subquery(_open_runs(now).order_by().values("pk")[:1]), False), is_published=True)
+
+
+def _open_runs(now: datetime) -> QuerySet[Run]:
     is_open_to_all = Q(capacity=None, offering__is_paid=False, offering__proctoring="")
-    runs = Run.objects.filter(
+    return Run.objects.filter(
         Q(schedule__by_invitation=True) | is_open_to_all,
         Q(schedule__closes_at=None) | Q(schedule__closes_at__gt=now),
         offering=OuterRef("pk"),
@@ -82,7 +92,6 @@ def on_offer(now: datetime) -> Q:
         schedule__is_deleted=False,
         schedule__assessment__is_deleted=False,
     )
-    return Q(Exists(runs), is_published=True)
 
 
 def plans_on_offer(now: datetime) -> Q:

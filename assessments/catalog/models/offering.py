@@ -146,6 +146,7 @@ class Offering(Described):
 
     class Meta:
         ordering = ["title"]
+        indexes = [models.Index(fields=["is_paid", "title", "id"], name="tests_to_suggest")]
         constraints = [
             models.CheckConstraint(
                 condition=~models.Q(release="on_date", release_at=None),
