@@ -104,3 +104,8 @@ class TwoFactorAdapter(DefaultMFAAdapter):
 
 class ProviderAdapter(DefaultSocialAccountAdapter):
     error_messages = DefaultSocialAccountAdapter.error_messages | wording.PROVIDER_ERRORS
+
+    def list_providers(self, request: HttpRequest) -> list[Any]:
+        """The settings name the only one, so the sign-in page need not look in the database for more."""
+        is_set = settings.SOCIALACCOUNT_PROVIDERS["openid_connect"]["APPS"]
+        return super().list_providers(request) if is_set else []
