@@ -41,8 +41,9 @@ class Rush(NamedTuple):
 
 def measure(stage: Stage) -> Iterator[Figure]:
     size = max(AT_ONCE, stage.sized(1000))
+    tenth = size // 10
     with stage.site() as site:
-        students = seeding.add_students(2 * WARM_UP + size + size // 10)
+        students = seeding.add_students(2 * WARM_UP + size + 2 * tenth)
         ours, theirs = students[: WARM_UP + size], students[WARM_UP + size :]
         User.objects.update(password=make_password(PASSWORD))
         User.objects.filter(pk__in=theirs).update(password=make_password(PASSWORD, hasher="pbkdf2_sha256"))
@@ -60,15 +61,16 @@ def measure(stage: Stage) -> Iterator[Figure]:
         earlier = Event.objects.count()
         end = time.monotonic() + QUIET_SECONDS
         quiet = asyncio.run(_webhooks(site.port, bodies, lambda: time.monotonic() < end))
-        baseline = _rush(their_port, theirs[WARM_UP:], exam, bodies)
+        before = _rush(their_port, theirs[WARM_UP:-tenth], exam, bodies)
         rush = _rush(site.port, ours[WARM_UP:], exam, bodies)
+        after = _rush(their_port, theirs[-tenth:], exam, bodies)
         waits = rush.waits
-        lost = earlier + len(quiet) + len(baseline.waits) + len(waits) - Event.objects.count()
+        lost = earlier + len([*quiet, *before.waits, *waits, *after.waits]) - Event.objects.count()
         _download_certificates(site.port)
-    if baseline.errors:
-        raise RuntimeError(f"{baseline.errors} students met an error on the baseline.")
+    if failed := before.errors + after.errors:
+        raise RuntimeError(f"{failed} students met an error on the baseline.")
     work = f"{size:,} sign in, {AT_ONCE} at a time, and get their link"
-    yield ratio(f"{work}: rate", [rush.rate], [baseline.rate], "/s", Target(least=4))
+    yield ratio(f"{work}: rate", [rush.rate], [(before.rate + after.rate) / 2], "/s", Target(least=4))
     yield Figure(f"{work}: errors", [rush.errors], "", Target(most=0))
     work, calm = "Webhooks meanwhile", spell(_slowest_of_95(quiet), "s")
     yield Figure(f"{work}: 95% answered within", [_slowest_of_95(waits)], "s", Target(most=1), "", calm)
@@ -109,12 +111,13 @@ def _rush(port: int, students: range, exam: Offering, bodies: Iterator[bytes]) -
 
 
 async def _student(port: int, number: int, exam: Offering, desks: asyncio.Semaphore) -> None:
+    """They come by a link to their test, so signing in leads to its page."""
     browser, page = Browser(port), exam.get_absolute_url()
+    form = f"/accounts/login/?next={page}"
     async with desks:
-        await browser.get("/accounts/login/")
-        home = await browser.submit("/accounts/login/", login=seeding.email_of(number), password=PASSWORD)
-        await time_page(browser, home, page)
-        await time_page(browser, page, f"{page}start/")
+        await browser.get(form)
+        led_to = await browser.submit(form, login=seeding.email_of(number), password=PASSWORD)
+        await time_page(browser, led_to, f"{page}start/")
         shown = await hall.press_start(browser, exam.slug)
     await hall.wait_for_link(browser, shown)
 
