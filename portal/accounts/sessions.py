@@ -54,6 +54,10 @@ class SessionStore(db.SessionStore):
         if self.session_key:
             super().cycle_key()
 
+    def _validate_session_key(self, key: str | None) -> bool:
+        """A cookie can hold NUL, which PostgreSQL refuses to look for."""
+        return key is not None and len(key) >= 8 and key.isalnum()
+
     def _get_new_session_key(self) -> str:
         """`create` tries again if it is taken, so that is not asked first."""
         return get_random_string(32, VALID_KEY_CHARS)

@@ -84,3 +84,8 @@ def test_an_unfinished_sign_up_is_forgotten_when_someone_else_signs_in_there(wor
     sign_in(browser)
 
     assert "ben@example.org" not in browser.get("/accounts/confirm-email/").text
+
+
+@pytest.mark.parametrize("key", ["", "short", "a" * 5000, "aaaaaaaa\x00", "aaaaaaaa' OR ''='"])
+def test_a_cookie_that_is_no_key_is_a_visitors(db, key):
+    assert not opens_home(key)
