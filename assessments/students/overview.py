@@ -14,7 +14,6 @@ from assessments.attempts.rules.listing import on_offer_in_turn, tests_seen
 from assessments.attempts.rules.standings import Held, entitlements_by_test, standings
 from assessments.bookings.models import Booking
 from assessments.catalog.models import Offering, Run
-from assessments.entitlements.models import Entitlement
 from integrations.database import prepared
 
 from .cards import OwnCard, read_prices
@@ -26,6 +25,8 @@ if TYPE_CHECKING:
 #: Of the tests that they hold and have not touched. The catalog pages through the rest.
 MOST_UNTOUCHED = 12
 MOST_SUGGESTED = 6
+#: For more tests than this, reading the whole catalog is quicker than looking each one up.
+FEW = 30
 #: What is under way comes before any deadline. After the deadline, this is the order.
 ORDER = [Step.LAUNCH, Step.PREPARING, Bar.RULES, Step.BLOCKED, Bar.BOOKING, Step.START, Bar.OPENS]
 
@@ -80,27 +81,34 @@ def _untouched(user_id: int, held: Held, touched: set[int], now: datetime) -> li
     if not (given := held.keys() - touched):
         return []
     kept = {pk for pk in given for entitlement in held[pk] if not entitlement.revoked_at}
-    ends = {pk: _end_of_access(held[pk], now) for pk in given}
-    for pk, closes in _closings(given):
-        ends[pk] = min(ends[pk], closes)
-    return sorted(_by_title(user_id, kept, given), key=lambda pk: (ends[pk] <= now, ends[pk]))
-
-
-def _end_of_access(entitlements: list[Entitlement], now: datetime) -> datetime:
-    ends = [end for e in entitlements if now < (end := e.revoked_at or e.valid_until or NEVER)]
-    return min(ends) if ends else now
+    ends: dict[int, datetime] = {}
+    for pk in given:
+        for entitlement in held[pk]:
+            if (
+                now
+                < (end := entitlement.revoked_at or entitlement.valid_until or NEVER)
+                <= ends.get(pk, NEVER)
+            ):
+                ends[pk] = end
+    ends, is_few = dict.fromkeys(given, now) | ends, len(given) <= FEW
+    for pk, closes in _closings(given, is_few=is_few):
+        if pk in given:
+            ends[pk] = min(ends[pk], closes)
+    seen = [pk for pk in _by_title(user_id, kept, given, is_few=is_few) if pk in given]
+    seen.sort(key=ends.__getitem__)
+    return [pk for pk in seen if now < ends[pk]] + [pk for pk in seen if ends[pk] <= now]
 
 
 @prepared
-def _closings(ids: set[int]) -> QuerySet[Run, tuple[int, datetime]]:
-    """When the last date of each closes, for those that have any."""
-    dated = Run.objects.filter(offering__in=ids, schedule__closes_at__isnull=False).order_by()
-    return dated.values_list("offering").annotate(Max("schedule__closes_at"))
+def _closings(ids: set[int], *, is_few: bool) -> QuerySet[Run, tuple[int, datetime]]:
+    """When the last date of each test closes, for those that have any."""
+    dated = Run.objects.filter(Q(offering__in=ids) if is_few else Q(), schedule__closes_at__isnull=False)
+    return dated.order_by().values_list("offering").annotate(Max("schedule__closes_at"))
 
 
 @prepared
-def _by_title(user_id: int, kept: set[int], ids: set[int]) -> QuerySet[Offering, int]:
-    tests = tests_seen(user_id, Q(pk__in=kept)).filter(pk__in=ids)
+def _by_title(user_id: int, kept: set[int], ids: set[int], *, is_few: bool) -> QuerySet[Offering, int]:
+    tests = tests_seen(user_id, Q(pk__in=kept)).filter(Q(pk__in=ids) if is_few else Q())
     return tests.order_by("title", "pk").values_list("pk", flat=True)
 
 

@@ -59,7 +59,11 @@ def test_what_needs_them_comes_first_by_its_deadline_then_results_then_the_catal
     assert "Bonus 30 min Take it at any time Free Ready to start" in asha.read()
 
 
-def test_of_many_untouched_tests_the_most_pressing_are_shown_and_the_rest_are_a_link_away(world):
+@pytest.mark.parametrize("few", [0, 100])
+def test_of_many_untouched_tests_the_most_pressing_are_shown_and_the_rest_are_a_link_away(
+    world, monkeypatch, few
+):
+    monkeypatch.setattr("assessments.students.overview.FEW", few)
     asha, last = world.student(), world.offer("zulu", paid=True)
     copies(last, range(14), is_paid=True)
     plan = Plan.objects.create(slug="all", title="All")

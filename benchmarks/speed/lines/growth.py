@@ -21,7 +21,7 @@ from ..stage import Stage
 
 TESTS = 10
 EVENTS_EACH = 10
-VIEWS = 5
+VIEWS = 11
 WHO = seeding.email_of(7)
 #: Each page's path, and something that it has to show.
 STUDENT_PAGES = {
@@ -107,7 +107,7 @@ async def compare(
 ) -> dict[tuple[str, str], tuple[list[float], list[float]]]:
     figures: dict[tuple[str, str], tuple[list[float], list[float]]] = {name: ([], []) for name in many}
     for view in [*many.values(), *few.values()]:
-        await time_page(*view)  # Templates are compiled on first use.
+        await time_page(*view, VIEWS)  # Templates, connections and statements are made on first use.
     for _ in range(rounds):
         for name, (large, small) in figures.items():
             pairs = [(await time_page(*many[name]), await time_page(*few[name])) for _ in range(VIEWS)]
