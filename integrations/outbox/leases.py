@@ -1,7 +1,6 @@
 """Holding rows without holding a transaction. A dead holder's lease runs out within `LEASE`."""
 
 import logging
-import threading
 import time
 import uuid
 from collections.abc import Iterator
@@ -15,6 +14,7 @@ from django.utils import timezone
 
 from integrations.database import Change, insert, prepared, updating
 
+from .meanwhile import meanwhile
 from .models import Lock
 from .work import NotYet
 
@@ -26,22 +26,17 @@ LEASE = timedelta(seconds=20)
 @contextmanager
 def renewing(rows: QuerySet[Any]) -> Iterator[None]:
     """Keep the lease on `rows` for as long as the block runs."""
-    done = threading.Event()
 
     def renew() -> None:
-        while not done.wait(LEASE.total_seconds() / 4):
-            try:
-                rows.update(leased_until=timezone.now() + LEASE)
-            except DatabaseError as error:
-                logger.warning("A lease was not renewed: %s", error)
-            finally:
-                connection.close()
+        try:
+            rows.update(leased_until=timezone.now() + LEASE)
+        except DatabaseError as error:
+            logger.warning("A lease was not renewed: %s", error)
+        finally:
+            connection.close()
 
-    threading.Thread(target=renew, name="lease", daemon=True).start()
-    try:
+    with meanwhile(renew, every=LEASE.total_seconds() / 4):
         yield
-    finally:
-        done.set()
 
 
 @contextmanager
