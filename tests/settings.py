@@ -37,7 +37,8 @@ if "--postgresql" in sys.argv or os.environ.get("TESTS_ON_POSTGRESQL"):
 else:
     # A file, so that connections can really be concurrent.
     DATABASES["default"]["TEST"] = {"NAME": f"{_folder}/test.sqlite3"}
-    DATABASES["default"]["OPTIONS"]["init_command"] += "; PRAGMA synchronous=OFF"
+    DATABASES["default"]["OPTIONS"]["init_command"] += "; PRAGMA synchronous=OFF; PRAGMA temp_store=MEMORY"
+    DATABASES["default"]["OPTIONS"]["cached_statements"] = 2000  # The tests repeat the same long queries.
 DATABASES["default"]["CONN_MAX_AGE"] = 0
 PASSWORD_HASHERS = ["django.contrib.auth.hashers.MD5PasswordHasher"]
 WHITENOISE_AUTOREFRESH = True  # Otherwise every test client lists all the static files anew.

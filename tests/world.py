@@ -21,6 +21,8 @@ from django.utils import timezone
 
 from assessments.attempts.acts import granting
 from assessments.attempts.models import Attempt
+from assessments.backoffice.catalog.publishing import publish
+from assessments.catalog.mirror import find_schedule
 from assessments.catalog.models import Offering
 from integrations.inbox.models import Event
 from integrations.inbox.processing import process_next
@@ -148,7 +150,8 @@ class World:
     def offer(self, slug="valuation", *, paid=False, proctored=False, window=None, assessment=None, **fields):
         assessment_id = self.mettl.add_assessment(slug.replace("-", " ").title(), **(assessment or {}))
         key = self.mettl.add_schedule(assessment_id, window=window)
-        command("publish_test", key, "--slug", slug, *["--paid"] * paid, *["--proctored"] * proctored)
+        proctoring = Offering.Proctoring.LIVE if proctored else ""
+        publish(find_schedule(key), slug=slug, is_paid=paid, proctoring=proctoring)
         Offering.objects.filter(slug=slug).update(**fields)
         return Offering.objects.get(slug=slug)
 
