@@ -4,6 +4,7 @@ BIN := .venv/bin
 INSTALL := $(BIN)/python -m pip install --quiet --disable-pip-version-check
 PYTEST := $(BIN)/pytest --numprocesses auto --dist worksteal
 DRILL := tests/processes/test_drill.py
+LONG := processes or browser or sweep or slow
 
 # Every process that the tests start would otherwise compile all that it imports.
 unexport PYTHONDONTWRITEBYTECODE
@@ -14,12 +15,12 @@ demo: setup
 	@exec $(BIN)/python manage.py demo --port $(PORT) $(ARGS)
 
 test: .venv/dev
-	$(PYTEST) -m 'not processes and not browser and not sweep' $(ARGS)
+	$(PYTEST) -m 'not ($(LONG))' $(ARGS)
 
 # The drill times a recovery, so it has the cores to itself. The process tests start PostgreSQL and Redis
 # themselves and the sandbox has no database, so the last line leaves them out.
 test-all: test
-	$(PYTEST) -m 'processes or browser or sweep' --ignore $(DRILL)
+	$(PYTEST) -m '$(LONG)' --ignore $(DRILL)
 	$(BIN)/pytest $(DRILL)
 	$(PYTEST) --postgresql -m 'not processes and not browser' --ignore tests/sandbox
 

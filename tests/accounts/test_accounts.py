@@ -105,6 +105,7 @@ def test_a_public_link_sitting_goes_to_whoever_had_the_address_then(world):
     assert Attempt.objects.get().user == asha.user
 
 
+@pytest.mark.slow
 def test_guessing_a_password_is_limited_for_the_account_and_not_for_the_classroom(world):
     world.student()
     for number in range(40):

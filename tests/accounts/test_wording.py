@@ -78,6 +78,7 @@ def test_each_change_to_an_account_is_mailed_with_a_next_step(committed_world):
         assert message.alternatives
 
 
+@pytest.mark.slow
 def test_spanish_pages_and_mail_say_tu(world):
     spanish = {"Accept-Language": "es"}
     texts = [fetch(spanish).decode() for _, fetch in account_states(world)]

@@ -36,6 +36,7 @@ def follower(world, reader):
     return Follower(world, reader)
 
 
+@pytest.mark.slow
 def test_each_turn_in_a_results_life_is_told_once(world, follower, reader):
     offering, asha = world.offer(paid=True, pass_mark=50, gives_certificate=True), world.student()
     bought = world.grant(asha, offering, reference="order-1", cohort="Acme")

@@ -61,6 +61,7 @@ def entitle(world, test, numbers):
         world.grant(User.objects.create_user(f"s{number}@example.org", verified=True, first_name="S"), test)
 
 
+@pytest.mark.slow
 def test_proctoring_that_is_turned_on_covers_those_who_are_registered(world):
     asha = world.student()
     test = prepared(world, asha, window=window(3, 4))
@@ -136,6 +137,7 @@ def test_a_change_that_nothing_announced_is_met_at_the_door(world):
     assert live(asha).session
 
 
+@pytest.mark.slow
 def test_a_name_that_is_mended_reaches_both_vendors_and_the_certificate(world):
     asha = world.student(first_name="Ahsa")
     test = prepared(world, asha, proctored=True, pass_mark=60, gives_certificate=True)
@@ -246,6 +248,7 @@ def test_everyone_registered_is_invited_when_their_schedule_is_closed(world, mon
     assert [schedule.admits(email) for email in schedule.candidates] == [True] * 7
 
 
+@pytest.mark.slow
 def test_a_registration_that_must_and_cannot_be_renewed_is_cancelled_and_everyone_hears_why(world):
     asha = world.student()
     test = prepared(world, asha)
@@ -276,6 +279,7 @@ def test_a_closed_session_that_cannot_be_replaced_says_why(world):
     assert asha.launch(live(asha)) == live(asha).session.url
 
 
+@pytest.mark.slow
 def test_checking_those_who_have_not_drifted_costs_the_same_however_many_they_are(world):
     test, costs = world.offer(paid=True, proctored=True, window=window(1, 2)), []
     for numbers in (range(2), range(2, 8)):

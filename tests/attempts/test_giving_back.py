@@ -28,6 +28,7 @@ def can_go_in(world, student, offering):
     return links[-1].startswith(world.sandbox.url)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("cause", ["finished", "reopened", "closed"])
 def test_a_proctored_test_whose_session_is_over_can_be_sat(world, asha, cause):
     test = world.offer(paid=True, proctored=True)

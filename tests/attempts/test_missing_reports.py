@@ -45,6 +45,7 @@ def test_a_missing_file_is_fetched_again(world, asha, attempt, damage):
     assert not fresh(attempt).result.pdf_error
 
 
+@pytest.mark.slow
 @mock_aws
 def test_a_bucket_that_is_set_later_is_filled_from_mettl_once_it_answers(world, asha, attempt, settings):
     settings.STORAGES = settings.STORAGES | {"default": S3}
@@ -76,6 +77,7 @@ def test_an_admin_cannot_delete_the_only_copy(world, attempt):
     assert world.mettl.pdf(*seat_of(attempt))
 
 
+@pytest.mark.slow
 def test_a_file_that_cannot_be_fetched_again_stops_a_retake_until_it_is_waived(world, asha):
     attempt = world.begin(asha, world.offer(attempts_allowed=3))
     answers = iter([b"%PDF-1.4"])

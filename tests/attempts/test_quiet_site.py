@@ -21,6 +21,7 @@ def move_window(world, test, *days):
     world.beat()
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("is_published", [True, False])
 def test_someone_who_never_came_is_not_polled_once_the_window_has_closed(world, is_published):
     test = world.offer(proctored=True, window=window(1, 1))
@@ -71,6 +72,7 @@ def test_a_sitting_that_only_the_sweep_saw_begin_is_followed_closely(world):
     assert fresh(attempt).state == State.GRADED
 
 
+@pytest.mark.slow
 def test_a_closed_schedule_is_swept_twice_a_day_and_a_late_change_of_marks_is_noticed(world):
     attempt = world.sit(world.student(), world.offer(window=window(0, 0)), 4)
     world.beat()

@@ -66,6 +66,7 @@ def test_many_bad_rows_at_the_front_hold_up_the_rest_only_for_seconds(world, tes
     assert states() == [State.REGISTERING] * 5 + [State.READY] * 2
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("operation", "how", "hours"), [("mettl", "E401", 30), ("mettl", 502, 30), ("6.1.2", "E503", 2)]
 )
@@ -82,6 +83,7 @@ def test_wrong_keys_or_an_outage_block_nobody(world, test, operation, how, hours
     assert not Setback.objects.exists()
 
 
+@pytest.mark.slow
 @STEPS
 def test_e000_for_a_minute_while_twenty_wait_blocks_nobody(world, test, operation):
     queue(world, test, 20)
@@ -95,6 +97,7 @@ def test_e000_for_a_minute_while_twenty_wait_blocks_nobody(world, test, operatio
     assert states() == [State.READY] * 20
 
 
+@pytest.mark.slow
 @STEPS
 def test_e000_that_lasts_goes_to_an_admin_who_can_retry(world, test, operation):
     queue(world, test, 5)

@@ -62,6 +62,7 @@ def test_neither_a_retake_nor_an_admin_deletes_it(world, asha, reopened):
     assert world.mettl.deleted_reports == []
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("marks", [9, float(OLD)])
 def test_its_new_marks_are_shown_and_mailed_as_the_page_promised(world, asha, reopened, marks):
     before = len(mails())

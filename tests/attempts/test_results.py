@@ -138,6 +138,7 @@ def test_a_callback_during_a_fetch_brings_another_fetch(world):
     assert "The test began. The test was finished." in story(attempt)
 
 
+@pytest.mark.slow
 def test_polling_settles_a_crowd_whose_callbacks_are_all_lost_with_one_listing(world):
     test = world.offer()
     attempts = [world.start(world.student(f"s{number}@example.org"), test) for number in range(8)]

@@ -70,6 +70,7 @@ def test_an_expired_purchase_does_not_eat_a_new_one(world):
     assert world.sit(asha, test).released_at
 
 
+@pytest.mark.slow
 def test_under_a_plan_each_test_has_its_own_attempts(world):
     tests, asha = [world.offer(slug, paid=True) for slug in ("one", "two")], world.student()
     plan = Plan.objects.create(slug="paid", title="Paid student")

@@ -88,6 +88,7 @@ def test_awkward_addresses_and_names_arrive_intact(world, email, first_name, las
     assert attempt.state == State.GRADED
 
 
+@pytest.mark.slow
 def test_one_refused_address_among_twenty_holds_up_nobody_else(world):
     test, students = world.offer(), [world.student(f"s{number}@example.org") for number in range(20)]
     world.mettl.refused_emails.add("s7@example.org")
@@ -120,6 +121,7 @@ def test_a_blocked_student_can_change_address_and_try_again(world):
     )
 
 
+@pytest.mark.slow
 def test_everyone_waiting_is_invited_together_and_registered_twenty_to_a_call(world):
     test = world.offer(paid=True)
     edits = world.sandbox.count("5.2")
@@ -177,6 +179,7 @@ def test_what_has_run_out_stops_a_first_launch_but_not_a_return(world, limit, st
     assert asha.launch(attempt) == (attempt.link if may_launch else attempt.get_absolute_url())
 
 
+@pytest.mark.slow
 def test_mettl_down_for_ten_minutes_makes_the_portal_late_and_no_more(world):
     test, asha, ben = world.offer(), world.student(), world.student("ben@example.org")
     sitting = world.begin(ben, test)

@@ -36,6 +36,7 @@ def test_an_unproctored_attempt_can_be_voided_and_the_void_corrected(world, asha
     assert ("9.25" in asha.read(attempt), is_certified(attempt)) == (True, True)
 
 
+@pytest.mark.slow
 def test_a_void_that_comes_after_a_retake_can_be_appealed_as_its_mail_says(world, asha):
     test, reviewer = world.offer(proctored=True, attempts_allowed=2), world.staff("Reviewers")
     first = world.sit(asha, test, 9.25)
@@ -62,6 +63,7 @@ def test_faults_that_were_reported_do_not_use_up_the_appeals_against_a_void(worl
     assert "Appeal against the decision" in asha.read(attempt)
 
 
+@pytest.mark.slow
 def test_a_withdrawn_result_stays_hidden_until_it_is_released_again(world, asha):
     attempt, admin = world.sit(asha, world.offer(**CERTIFIED), 9.25), world.admin()
 
@@ -93,6 +95,7 @@ def test_a_withdrawn_result_owes_no_work(world, asha):
     assert not work.RELEASE.jobs().exists()
 
 
+@pytest.mark.slow
 def test_a_result_that_was_let_out_early_and_withdrawn_comes_out_on_its_date(world, asha):
     test = world.offer(release="on_date", release_at=timezone.now() + timedelta(days=2))
     attempt, admin = world.sit(asha, test, 9.25), world.admin()

@@ -22,6 +22,7 @@ def access(request, world):
     return set_to
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("proctored", [True, False])
 def test_undoing_a_mistake_lets_the_student_back_into_the_test(world, access, proctored):
     test, asha = world.offer(paid=True, proctored=proctored), world.student()
@@ -109,6 +110,7 @@ def test_an_account_that_was_deactivated_outside_the_admin_loses_its_invitation_
     assert not world.mettl.schedules[key_of(test)].admits(asha.email)
 
 
+@pytest.mark.slow
 def test_a_deactivated_account_gets_no_mail_until_it_is_active_again(world):
     asha = world.student()
     first, second = (world.begin(asha, world.offer(slug, release="by_hand")) for slug in ("one", "two"))

@@ -45,6 +45,7 @@ def test_every_list_has_a_plain_title_and_the_sites_colour_and_logo(world, setti
         assert '<img src="/logo"' in page
 
 
+@pytest.mark.slow
 def test_the_first_page_counts_todays_exams_and_the_last_fortnight(world):
     asha, ben = world.student(), world.student("ben@example.org")
     world.sit(asha, world.offer("yesterday"))

@@ -53,6 +53,7 @@ def give_up_on_mail():
     MAIL.jobs().update(due_at=None)
 
 
+@pytest.mark.slow
 def test_an_erasure_covers_sign_ins_and_everything_under_a_former_address(world):
     offering = world.offer(paid=True, pass_mark=50, gives_certificate=True)
     zelda, natasha = world.student(OLD, "Zelda", "Quill"), world.student("natasha@example.org")

@@ -17,6 +17,7 @@ def exported(*arguments):
     return list(csv.DictReader(io.StringIO(command("export_results", *arguments))))
 
 
+@pytest.mark.slow
 def test_the_export_has_a_row_for_each_attempt_and_can_be_filtered(world):
     free, paid = world.offer("free", pass_mark=60), world.offer("paid", paid=True)
     asha, ben = world.student(), world.student("ben@example.org")
@@ -111,6 +112,7 @@ def test_a_blocked_registration_is_on_the_home_page_and_can_be_retried(world):
     assert "Blocked registrations" not in admin.read("/admin/")
 
 
+@pytest.mark.slow
 def test_ready_for_exam_day_registers_twenty_to_a_call_and_says_who_is_not_ready(world):
     offering = world.offer(paid=True, window=window(3, 4))
     students = [world.student(f"{number}@example.org") for number in range(45)]

@@ -24,6 +24,7 @@ def minutes_to_next_sync(world):
     return round((job.due_at - Schedule.objects.latest("read_at").read_at).total_seconds() / 60)
 
 
+@pytest.mark.slow
 def test_200_assessments_cost_six_calls_a_sync_and_under_400_a_day(world):
     world.faults.harsh = True
     fill(world, 199)

@@ -240,6 +240,7 @@ def test_those_who_were_registered_before_a_second_date_was_added_keep_their_dat
     assert states(test.first_run) == {"asha": "booked", "ben": "booked"}
 
 
+@pytest.mark.slow
 def test_a_retake_is_booked_on_another_date(world):
     test, first, second = dated(world, 5, 5, attempts_allowed=2)
     [asha] = people(world, "asha")

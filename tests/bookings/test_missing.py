@@ -78,6 +78,7 @@ def test_a_date_that_was_moved_into_the_past_costs_nobody_an_attempt(world):
     assert (states(first), booking_of(asha, first).costs_attempt) == ({"asha": "missed"}, False)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("is_booked", [True, False])
 def test_a_make_up_is_one_step_extends_access_if_agreed_and_only_its_students_see_it(world, is_booked):
     if is_booked:
@@ -109,6 +110,7 @@ def test_a_make_up_is_one_step_extends_access_if_agreed_and_only_its_students_se
     assert world.start(ben, test) is None
 
 
+@pytest.mark.slow
 def test_staff_assign_move_and_cancel_in_bulk_past_the_cut_off_but_not_past_the_capacity(world):
     _, first, second = dated(world, 3, 2)
     students, admin = people(world, "asha", "ben", "cara", "dev"), world.admin()

@@ -92,6 +92,7 @@ def test_the_longest_name_and_title_are_whole_and_inside_the_frame(world):
     assert min(left for _, left, _ in pieces(pdf_page(student, attempt))) > 28 / 25.4 * 72 - 1
 
 
+@pytest.mark.slow
 def test_it_has_the_logo_the_signatory_and_a_code_of_its_public_page(world, settings, tmp_path):
     settings.SITE_LOGO = tmp_path / "logo.png"
     Image.new("RGB", (30, 10), "red").save(settings.SITE_LOGO)
@@ -114,6 +115,7 @@ def test_a_logo_that_cannot_be_read_is_left_out(world, settings, tmp_path, caplo
     assert "SITE_LOGO cannot be drawn" in caplog.text
 
 
+@pytest.mark.slow
 def test_where_a_letter_has_no_font_the_student_is_asked_and_the_admin_is_told(world):
     student, attempt = certified(world, f"Jas {SINGH}")
     ask = f"/attempts/{attempt.uuid}/certificate/name/"

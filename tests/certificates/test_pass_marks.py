@@ -1,6 +1,7 @@
 import csv
 import re
 
+import pytest
 from django.test import Client
 
 from tests.certificates.steps import CERTIFIED, INVALID, VALID, edit_offering, open_form, public_page, regrade
@@ -15,6 +16,7 @@ def sat(world, offering, **marks):
     return [world.sit(world.student(f"{name}@example.org"), offering, one) for name, one in marks.items()]
 
 
+@pytest.mark.slow
 def test_a_result_keeps_the_pass_mark_that_judged_it_everywhere(world):
     asha, offering, admin = world.student(), world.offer(pass_mark=60), world.admin()
     attempt = world.sit(asha, offering, 6.5)
@@ -59,6 +61,7 @@ def test_a_higher_mark_is_applied_after_a_preview_with_a_reason_a_history_and_a_
     assert "Every result has the test’s present pass mark" in admin.read(past_results(offering))
 
 
+@pytest.mark.slow
 def test_a_lower_mark_certifies_those_who_now_pass_and_tells_nothing_of_unreleased_results(world):
     offering = world.offer(**CERTIFIED)
     [asha] = sat(world, offering, asha=5)
@@ -89,6 +92,7 @@ def test_past_passes_get_certificates_only_by_that_act(world):
     assert not mails("Your result has changed")
 
 
+@pytest.mark.slow
 def test_a_preview_that_is_no_longer_true_applies_nothing(world):
     offering = world.offer(**CERTIFIED)
     asha, ben = sat(world, offering, asha=6.5, ben=9)

@@ -1,3 +1,5 @@
+import pytest
+
 from assessments.attempts.acts import decisions
 from assessments.backoffice.models import Erasure
 from assessments.certificates.models import Certificate, Change
@@ -18,6 +20,7 @@ from tests.certificates.steps import (
 from tests.world import fresh, mails, seat_of, text_of
 
 
+@pytest.mark.slow
 def test_a_year_of_edits_changes_nothing_on_a_certificate(world):
     asha, offering = world.student(), world.offer(signatory="Meera Iyer", **CERTIFIED)
     attempt = world.sit(asha, offering, 6.5)
@@ -63,6 +66,7 @@ def test_the_mail_of_a_fail_promises_no_certificate(world):
     assert "certificate" not in mails("Your result is ready")[0].body
 
 
+@pytest.mark.slow
 def test_a_void_shows_at_once_and_its_correction_puts_the_certificate_back(world):
     asha = world.student()
     attempt = world.sit(asha, world.offer(proctored=True, **CERTIFIED))
@@ -98,6 +102,7 @@ def test_the_certificate_of_an_unproctored_test_can_be_voided(world):
     assert "the attempt was voided" in public_page(attempt)
 
 
+@pytest.mark.slow
 def test_a_regrade_is_judged_by_the_certificates_own_pass_mark(world):
     offering = world.offer(**CERTIFIED)
     attempt = world.sit(world.student(), offering, 9)
@@ -134,6 +139,7 @@ def test_nobody_hears_of_a_change_to_marks_that_they_have_not_seen(world):
     assert [message.subject for message in mails()] == ["Your result is ready: Valuation"]
 
 
+@pytest.mark.slow
 def test_a_reopening_and_a_failed_retake_leave_it_standing(world):
     asha, offering = world.student(), world.offer(attempts_allowed=2, counting="latest", **CERTIFIED)
     attempt = world.sit(asha, offering, 7)
@@ -150,6 +156,7 @@ def test_a_reopening_and_a_failed_retake_leave_it_standing(world):
     assert f"{VALID} Name Asha Rao Test Valuation Percentage 80%" in public_page(attempt)
 
 
+@pytest.mark.slow
 def test_what_an_admin_revoked_only_an_admin_reinstates(world):
     asha = world.student()
     attempt = world.sit(asha, world.offer(**CERTIFIED))
@@ -168,6 +175,7 @@ def test_what_an_admin_revoked_only_an_admin_reinstates(world):
     assert "It was paid." in mails("certificate was reinstated")[0].body
 
 
+@pytest.mark.slow
 def test_a_name_is_corrected_or_left_by_staff_with_history(world):
     asha = world.student(first_name="Ahsa")
     attempt = world.sit(asha, world.offer(**CERTIFIED))

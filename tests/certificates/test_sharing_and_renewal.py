@@ -2,6 +2,8 @@ import html
 import re
 from urllib.parse import parse_qsl
 
+import pytest
+
 from tests.certificates.steps import CERTIFIED, VALID, decide, printed, public_page
 from tests.world import mails
 
@@ -40,6 +42,7 @@ def test_a_students_page_has_their_own_certificates_with_a_link_for_linkedin(wor
     assert "Ben" not in page
 
 
+@pytest.mark.slow
 def test_one_reminder_comes_a_month_ahead_and_it_expires_after_its_last_day(world):
     asha = world.student()
     attempt = world.sit(asha, world.offer(certificate_months=12, **CERTIFIED))
@@ -57,6 +60,7 @@ def test_one_reminder_comes_a_month_ahead_and_it_expires_after_its_last_day(worl
     assert len(mails("expires soon")) == 1
 
 
+@pytest.mark.slow
 def test_nobody_is_reminded_of_one_that_is_renewed_or_revoked(world):
     offering = world.offer(certificate_months=2, attempts_allowed=2, **CERTIFIED)
     asha, ben, cleo = (world.student(f"{name}@example.org") for name in ("asha", "ben", "cleo"))

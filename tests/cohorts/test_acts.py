@@ -60,6 +60,7 @@ def test_extending_shortens_nothing_and_outlasts_a_resent_order(world):
     assert "Finished: 2 done" in manager.read(f"/admin/cohorts/act/{Act.objects.get().pk}/change/")
 
 
+@pytest.mark.slow
 def test_each_person_gains_the_attempts_and_minutes_once(world, test):
     asha, admin, plan = world.student(), world.admin(), Plan.objects.create(title="Plan", slug="plan")
     plan.offerings.set([test, world.offer("final", paid=True)])
@@ -123,6 +124,7 @@ def test_revoking_a_part_names_those_who_are_sitting_and_can_be_stopped(world, t
     )
 
 
+@pytest.mark.slow
 def test_those_who_have_not_signed_up_are_written_to_once_and_at_a_pace(world, test):
     admin = world.admin()
     world.grant(world.student(), test, cohort="Acme")

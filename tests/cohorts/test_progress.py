@@ -6,6 +6,7 @@ from datetime import UTC, datetime, timedelta
 from decimal import Decimal
 
 import openpyxl
+import pytest
 from django.db import connection
 from django.test.utils import CaptureQueriesContext
 from django.utils import timezone
@@ -24,6 +25,7 @@ from tests.cohorts.steps import exported, page_of, sat, stages
 from tests.world import command, text_of
 
 
+@pytest.mark.slow
 def test_each_person_has_one_stage_and_the_funnel_counts_them(world):
     test, admin = world.offer(paid=True, pass_mark=60), world.admin()
     names = ["signed_up", "booked", "missed", "started", "finished", "not_passed", "passed", "revoked"]
@@ -143,6 +145,7 @@ def test_exported_entitlements_are_a_roster_that_changes_nothing(world, tmp_path
         assert "0 new, 0 changed, 1 unchanged" in command("import_roster", tmp_path / "roster", "--dry-run")
 
 
+@pytest.mark.slow
 def test_the_database_judges_as_the_students_page_does(world):
     test, user = world.offer(pass_mark=60), world.student().user
     world.grant(user, test, cohort="Acme")

@@ -216,6 +216,7 @@ def test_an_upload_with_a_wrong_row_cannot_be_confirmed(world, offering):
     assert not Entitlement.objects.exists()
 
 
+@pytest.mark.slow
 def test_a_large_upload_runs_in_the_worker(world, offering):
     admin, rows = world.admin(), "".join(f"student{n}@example.org,paid-final\n" for n in range(2500))
 

@@ -56,6 +56,7 @@ def test_buying_a_plan_takes_no_attempts_from_a_free_test(world):
     assert "Attempts granted 5 Used 1" in asha.read(practice)
 
 
+@pytest.mark.slow
 def test_a_test_that_is_free_again_keeps_what_was_bought_after_a_free_sitting(world):
     offering, asha = world.offer(), world.student()
     world.sit(asha, offering)

@@ -1,5 +1,6 @@
 from datetime import timedelta
 
+import pytest
 from django.utils import timezone
 
 from assessments.attempts.acts import granting
@@ -18,6 +19,7 @@ def reminders_after(world, **duration):
     return [(message.to[0].split("@")[0], message.subject) for message in mails("ends soon")]
 
 
+@pytest.mark.slow
 def test_one_reminder_goes_to_whoever_is_about_to_lose_a_test_unused(world):
     test, second = world.offer(paid=True, attempts_allowed=2), world.offer("second", paid=True)
     idle, sat, renewed, refunded = people(

@@ -1,4 +1,5 @@
 import icalendar
+import pytest
 
 from tests.world import mails, window
 
@@ -15,6 +16,7 @@ def test_a_fixed_window_has_a_calendar_file(world):
     assert asha.get(f"/tests/{world.offer('always').slug}/calendar.ics").status_code == 404
 
 
+@pytest.mark.slow
 def test_one_reminder_goes_to_those_who_are_entitled_or_asked(world):
     paid, free = world.offer("paid", paid=True, window=window(3, 4)), world.offer("free", window=window(3, 4))
     asha, ben = world.student(), world.student("ben@example.org")

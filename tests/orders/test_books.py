@@ -1,6 +1,8 @@
 import csv
 import io
 
+import pytest
+
 from assessments.attempts.rules.eligibility import Standing
 from assessments.orders.models import Order, State
 from portal.operations.diagnosis.payments import check_payments
@@ -69,6 +71,7 @@ def test_takings_count_money_in_the_month_in_which_it_moved_and_keep_test_money_
     ]
 
 
+@pytest.mark.slow
 def test_an_erasure_keeps_the_orders_without_the_person_and_a_late_payment_goes_to_staff(world):
     test, zelda, admin = world.offer(paid=True), world.student("zelda@example.org", "Zelda"), world.admin()
     price(test)

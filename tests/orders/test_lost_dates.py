@@ -27,6 +27,7 @@ def concerns_next_day(world, order):
     return fresh(order).concerns
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("in_a_plan", [False, True])
 def test_a_cancelled_date_with_no_other_goes_to_staff_until_one_is_added(world, in_a_plan):
     test, first, second = dated(world, 2, 2, paid=True)

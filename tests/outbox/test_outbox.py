@@ -94,6 +94,7 @@ def test_a_name_is_held_by_one_at_a_time(world):
         pass
 
 
+@pytest.mark.slow
 def test_all_workers_share_one_rate_for_mettl(committed_world, settings):
     settings.METTL_CALLS_PER_SECOND = 20
     began = timezone.now()

@@ -27,6 +27,7 @@ def invitations(world):
     return [str(candidate.incidents).count("INVITATION_EMAIL_SENT") for candidate in candidates]
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("mails_again", [True, False])
 def test_each_student_gets_one_invitation(world, mails_again):
     world.faults.harsh = mails_again
@@ -104,6 +105,7 @@ def refused(world):
     return asha, attempt
 
 
+@pytest.mark.slow
 def test_a_refusal_reaches_an_admin_who_can_retry_and_the_student_is_told(world, refused):
     (asha, attempt), admin = refused, world.admin()
     words = "Only LIVE_PROCTORING is supported."

@@ -40,6 +40,7 @@ def go_on(world, student, attempt):
     return world.settled(resumed)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("cause", ["power cut", "reopening", "lost candidate"])
 def test_a_test_goes_on_under_watch_and_then_waits_for_a_reviewer(world, asha, attempt, cause):
     if cause == "power cut":
@@ -113,6 +114,7 @@ def test_no_session_is_opened_until_examunit_confirms_how_the_last_one_ended(wor
     assert Session.objects.count() == 1
 
 
+@pytest.mark.slow
 def test_the_sessions_of_one_attempt_are_limited_and_the_page_says_so(world, asha, attempt):
     for _ in range(MAX_SESSIONS - 1):
         cut_power(world, attempt)
@@ -136,6 +138,7 @@ def test_a_further_session_can_be_joined_after_the_window(world, asha):
     assert world.examunit.exams[resumed.session.exam.vendor_id].status == "RUNNING"
 
 
+@pytest.mark.slow
 def test_the_download_and_an_erasure_cover_every_session(world, asha, attempt):
     report(world, attempt, "MANUAL", "A voice")
     cut_power(world, attempt)
@@ -191,6 +194,7 @@ def test_a_closed_session_that_an_earlier_attempts_review_keeps_from_being_repla
     assert "once the review of your last attempt is over" in asha.read(second)
 
 
+@pytest.mark.slow
 def test_a_test_can_be_resumed_once_a_mistaken_revocation_is_undone(world, asha):
     test = world.offer(paid=True, proctored=True)
     entitlement, attempt = world.grant(asha, test), world.begin(asha, test)

@@ -143,6 +143,7 @@ def test_someone_dismissed_before_the_test_starts_afresh_once_cleared(world, rev
     assert world.sit(asha, offering).released_at
 
 
+@pytest.mark.slow
 def test_an_appeal_joins_the_queue_and_its_answer_can_give_the_attempt_back(world, reviewer, asha):
     attempt = flagged(world, asha)
     decide(world, reviewer, attempt, "voided")
@@ -173,6 +174,7 @@ def test_a_technical_fault_is_reported_without_hiding_the_result(world, reviewer
     assert "8 / 10" in asha.read(attempt)
 
 
+@pytest.mark.slow
 def test_the_board_shows_who_is_where(world, reviewer):
     offering, examunit = world.offer(proctored=True), world.examunit
     ids = {

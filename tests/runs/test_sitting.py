@@ -1,6 +1,7 @@
 import csv
 from datetime import timedelta
 
+import pytest
 from django.utils import timezone
 
 from assessments.attempts.models import Attempt, Hold
@@ -28,6 +29,7 @@ def test_a_sitting_found_on_a_second_date_is_held_when_one_attempt_was_bought(wo
     assert "9 / 10" not in page
 
 
+@pytest.mark.slow
 def test_a_retake_on_another_run_deletes_nothing_while_the_first_is_regraded(world):
     offering, asha = world.offer(paid=True, proctored=True, attempts_allowed=2), world.student()
     world.grant(asha, offering)

@@ -13,6 +13,7 @@ from tests.sandbox.drivers import (
 )
 
 
+@pytest.mark.slow
 def test_a_webhook_is_retried_after_a_5xx_with_a_fresh_timestamp(sandbox: Sandbox) -> None:
     with listening(503) as listener:
         sandbox.examunit.webhook_url = listener.url

@@ -22,6 +22,7 @@ def test_each_old_path_is_the_very_thing_that_moved_and_left_no_file():
         assert not (ROOT / f"{old.replace('.', '/')}.py").exists(), old
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("statement", "warning"),
     [

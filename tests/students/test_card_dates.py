@@ -63,6 +63,7 @@ def test_a_date_that_it_is_too_late_to_book_is_passed_over(world):
     assert "Booking has closed" in asha.read("/catalog/")
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("path", ["/", "/catalog/"])
 def test_places_are_counted_once_for_a_page_and_only_where_they_matter(world, path):
     [asha] = people(world, "asha")

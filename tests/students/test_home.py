@@ -41,6 +41,7 @@ def test_a_student_sees_when_their_access_ends_before_it_does(world):
         assert "any time" not in page
 
 
+@pytest.mark.slow
 def test_what_needs_them_comes_first_by_its_deadline_then_results_then_the_catalog(world):
     asha, now = world.student(), timezone.now()
     world.offer("alien", paid=True)
@@ -120,6 +121,7 @@ def test_an_entitlement_outside_its_dates_says_so(world, days, words):
     assert words in asha.read()
 
 
+@pytest.mark.slow
 def test_it_calls_no_vendor_and_makes_as_many_queries_for_200_tests_as_for_2(world):
     first, asha = world.offer(paid=True), world.student()
     plan = Plan.objects.create(slug="all", title="All")

@@ -36,6 +36,7 @@ def test_whatever_points_at_a_person_has_a_fate_in_a_merge():
     assert belongings.FATES.keys() <= fates.keys()
 
 
+@pytest.mark.slow
 def test_access_orders_results_and_certificates_move_after_a_preview(world, recovery, old, asha):
     test = world.offer(paid=True, pass_mark=50, gives_certificate=True)
     order = buying.transfer(old, test, world.admin())
@@ -64,6 +65,7 @@ def test_access_orders_results_and_certificates_move_after_a_preview(world, reco
     assert old.is_sent_to_sign_in("/attempts/")
 
 
+@pytest.mark.slow
 def test_regrades_retakes_the_shop_and_an_erasure_follow_to_the_kept_account(world, recovery, old, asha):
     test = world.offer(attempts_allowed=3)
     paid = world.offer("paid", paid=True)
@@ -86,6 +88,7 @@ def test_regrades_retakes_the_shop_and_an_erasure_follow_to_the_kept_account(wor
     assert places_of(OLD, asha.email) == {}
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(("allowed", "state"), [(1, "cancelled"), (2, "ready")])
 def test_the_kept_accounts_registration_stands_only_if_an_attempt_is_left(
     world, recovery, old, asha, allowed, state
@@ -110,6 +113,7 @@ def test_a_merge_waits_while_the_kept_account_is_entering_a_test_that_the_other_
     assert "may be sitting" in merge(recovery, old, asha)
 
 
+@pytest.mark.slow
 def test_a_booked_place_moves_and_of_two_the_kept_accounts_stands(world, recovery, old, asha):
     _, first, second = dated(world, 1, 1)
     _, only = dated(world, 1, slug="other")

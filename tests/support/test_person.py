@@ -2,6 +2,7 @@
 
 from datetime import timedelta
 
+import pytest
 from django.db import connection
 from django.test import Client
 from django.test.utils import CaptureQueriesContext
@@ -94,6 +95,7 @@ def test_mail_belongs_to_whoever_had_the_address_then_and_is_forgotten_after_a_y
     assert not SentMail.objects.exists()
 
 
+@pytest.mark.slow
 def test_support_makes_the_small_repairs_and_each_is_on_record(world, support):
     asha, test = world.student(first_name="Ahsa"), world.offer(paid=True)
     access = world.grant(asha, test, valid_until=timezone.now() + timedelta(days=1))
