@@ -8,7 +8,7 @@ from contextlib import contextmanager
 from datetime import datetime, timedelta
 from typing import Any
 
-from django.db import DatabaseError, connection
+from django.db import Error, connection
 from django.db.models import Q, QuerySet
 from django.utils import timezone
 
@@ -30,7 +30,7 @@ def renewing(rows: QuerySet[Any]) -> Iterator[None]:
     def renew() -> None:
         try:
             rows.update(leased_until=timezone.now() + LEASE)
-        except DatabaseError as error:
+        except Error as error:
             logger.warning("A lease was not renewed: %s", error)
         finally:
             connection.close()

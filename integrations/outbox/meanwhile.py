@@ -5,50 +5,71 @@ So one watcher starts a thread for each block that it finds still running. Each 
 waits for a lock would hold up the others.
 """
 
+import logging
+import os
 import threading
 import time
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 
+logger = logging.getLogger(__name__)
+
 #: How often the watcher looks, and so how late a first call may be.
 WATCH_SECONDS = 0.5
 
-_guard = threading.Lock()
-_unattended: dict[threading.Event, Callable[[], None]] = {}
-_watcher: threading.Thread | None = None
+
+class _Watcher:
+    def __init__(self) -> None:
+        self.reset()
+        os.register_at_fork(after_in_child=self.reset)  # A child has neither the thread nor the blocks.
+
+    def reset(self) -> None:
+        self.guard, self.is_running = threading.Lock(), False
+        self.unattended: set[Callable[[], None]] = set()
+
+    def add(self, repeat: Callable[[], None]) -> None:
+        with self.guard:
+            if not self.is_running:
+                _start(self.watch)
+                self.is_running = True
+            self.unattended.add(repeat)
+
+    def discard(self, repeat: Callable[[], None]) -> None:
+        with self.guard:
+            self.unattended.discard(repeat)
+
+    def watch(self) -> None:
+        while True:
+            time.sleep(WATCH_SECONDS)
+            with self.guard:
+                for repeat in list(self.unattended):
+                    try:
+                        _start(repeat)
+                    except RuntimeError as error:
+                        logger.warning("A thread was not started, and is tried again: %s", error)
+                    else:
+                        self.unattended.remove(repeat)
+
+
+def _start(target: Callable[[], None]) -> None:
+    threading.Thread(target=target, name="meanwhile", daemon=True).start()
+
+
+_watcher = _Watcher()
 
 
 @contextmanager
 def meanwhile(call: Callable[[], None], *, every: float) -> Iterator[None]:
     """Make the call in another thread, after each `every` seconds that the block has run."""
-    global _watcher
     done = threading.Event()
 
     def repeat() -> None:
         while not done.wait(every):
             call()
 
-    with _guard:
-        if not (_watcher and _watcher.is_alive()):
-            _watcher = _start(_watch)
-        _unattended[done] = repeat
+    _watcher.add(repeat)
     try:
         yield
     finally:
         done.set()
-        with _guard:
-            _unattended.pop(done, None)
-
-
-def _watch() -> None:
-    while True:
-        time.sleep(WATCH_SECONDS)
-        with _guard:
-            while _unattended:
-                _start(_unattended.popitem()[1])
-
-
-def _start(target: Callable[[], None]) -> threading.Thread:
-    thread = threading.Thread(target=target, name="meanwhile", daemon=True)
-    thread.start()
-    return thread
+        _watcher.discard(repeat)
