@@ -4,8 +4,8 @@ import re
 
 from assessments.bookings.models import Booking
 from tests import buying
+from tests.backoffice.support.steps import page_of
 from tests.booking import book, dated
-from tests.support.steps import page_of
 
 
 def test_a_date_leads_to_its_own_bookings_and_an_unknown_date_to_none(world):

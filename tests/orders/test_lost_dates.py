@@ -8,7 +8,7 @@ from assessments.catalog import runs
 from assessments.entitlements.models import Plan
 from tests import buying
 from tests.booking import book, dated, go_to, people, reschedule, span_in, wait
-from tests.runs.steps import carried
+from tests.catalog.runs.steps import carried
 from tests.world import fresh
 
 NO_DATE = "No date is left that you can book. Ask our staff for help."

@@ -3,7 +3,7 @@
 from django.test import Client
 
 from assessments.entitlements.models import Entitlement
-from tests.support.steps import merge, propose, repair
+from tests.backoffice.support.steps import merge, propose, repair
 
 from ..play import act, opening
 from .shop import new_order, send, sold, some_terms

@@ -13,7 +13,7 @@ from assessments.proctoring.exams import exam_for
 from assessments.proctoring.models import Session
 from portal.accounts.models import User
 from tests.booking import people
-from tests.runs.steps import add_run
+from tests.catalog.runs.steps import add_run
 
 BOARD = "/admin/backoffice/review/board/"
 

@@ -10,9 +10,9 @@ from assessments.attempts.models import State
 from assessments.backoffice.catalog.runs_admin import RunForm
 from assessments.catalog.models import Run
 from assessments.notices.dates import call_off
+from tests.catalog.runs.steps import add_run, at_mettl, carried, hours
 from tests.editing import exam_day
 from tests.mettl_forms import as_shown, edit_url
-from tests.runs.steps import add_run, at_mettl, carried, hours
 from tests.world import command, fresh, key_of, mails, text_of
 
 LATER = {"opens": "2030-06-20T11:00", "closes": "2030-06-20T14:00", "zone": "Europe/Berlin"}

@@ -6,8 +6,8 @@ from django.utils import timezone
 
 from assessments.attempts.models import Attempt, Hold
 from assessments.catalog.models import Run
+from tests.catalog.runs.steps import add_run, at_mettl, hours
 from tests.editing import edit, exam_day
-from tests.runs.steps import add_run, at_mettl, hours
 from tests.world import command, fresh, mails, seat_of
 
 

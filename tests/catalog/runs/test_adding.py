@@ -4,7 +4,7 @@ import pytest
 from django.core.management import CommandError
 
 from assessments.catalog.models import Run, Schedule
-from tests.runs.steps import add_dates, add_run, at_mettl, hours
+from tests.catalog.runs.steps import add_dates, add_run, at_mettl, hours
 from tests.world import command, fresh, key_of, text_of
 
 MONDAY = {"opens": "2030-06-17T09:00", "closes": "2030-06-17T12:00"}

@@ -12,7 +12,7 @@ from assessments.backoffice.models import Repair
 from integrations.outbox.mail import queue
 from integrations.outbox.models import SentMail
 from tests import buying
-from tests.support.steps import page_of, repair, submit
+from tests.backoffice.support.steps import page_of, repair, submit
 from tests.world import fresh, link_in, mails, seat_of
 
 FIND = "/admin/accounts/user/find/?q="

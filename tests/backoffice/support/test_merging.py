@@ -8,10 +8,10 @@ from assessments.backoffice.support import belongings
 from assessments.certificates.models import Certificate
 from portal.accounts.models import User
 from tests import buying
+from tests.backoffice.support.steps import merge, page_of
 from tests.backoffice.test_their_data import ask_and_confirm
 from tests.booking import book, dated
 from tests.shop import shop_with, token_of
-from tests.support.steps import merge, page_of
 from tests.traces import places_of
 from tests.world import fresh, mails, seat_of, story, text_of
 

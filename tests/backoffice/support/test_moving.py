@@ -8,9 +8,9 @@ from django.utils import timezone
 from assessments.attempts.acts import granting
 from assessments.entitlements.models import Entitlement, Refund
 from tests import buying
+from tests.backoffice.support.steps import repair
 from tests.backoffice.test_their_data import ask_and_confirm
 from tests.shop import shop_with, token_of
-from tests.support.steps import repair
 from tests.traces import places_of
 from tests.world import command, fresh, mails
 

@@ -6,8 +6,8 @@ from django.test import Client
 
 from integrations.outbox.mail import MAIL
 from portal.accounts.models import User
+from tests.backoffice.support.steps import page_of, propose, submit
 from tests.cohorts.steps import add_sponsor
-from tests.support.steps import page_of, propose, submit
 from tests.world import PASSWORD, fresh, mails, text_of
 
 OLD, NEW = "asha@example.org", "new@example.org"
