@@ -57,8 +57,8 @@ def test_a_row_that_crashes_the_worker_holds_up_nobody(world, test):
 
 
 def test_many_bad_rows_at_the_front_hold_up_the_rest_only_for_seconds(world, test):
-    world.faults.fail("6.1.2", "E401", times=None, about="bad")
-    queue(world, test, 5, "bad")
+    world.faults.fail("6.1.2", "E401", times=None, about="wrong-")  # No random token can spell this.
+    queue(world, test, 5, "wrong-")
     queue(world, test, 2)
 
     wait(world, 3, seconds=5)
