@@ -18,8 +18,9 @@ from ninja import Schema
 from assessments.attempts import work as attempts_work
 from assessments.attempts.models import Attempt
 from assessments.catalog.refusals import Refusal
+from assessments.certificates.models import CertificateStatus
 from assessments.entitlements import work as entitlements_work
-from assessments.entitlements.models import Entitlement
+from assessments.entitlements.models import Entitlement, Validity
 from integrations.outbox.models import Job, Lock
 
 from . import facts, work
@@ -127,6 +128,7 @@ def _append(present: facts.Facts, asked: Iterable[tuple[str, str]]) -> list[Chan
 
 def _digest(fact: Schema | None) -> str:
     """Empty for what is withdrawn, revoked or erased."""
-    if fact is None or type(fact) is AttemptOut or getattr(fact, "status", "") == "revoked":
+    is_revoked = getattr(fact, "status", "") in (Validity.REVOKED, CertificateStatus.REVOKED)
+    if fact is None or type(fact) is AttemptOut or is_revoked:
         return ""
     return hashlib.sha256(fact.model_dump_json(exclude=NO_NEWS).encode()).hexdigest()[:16]

@@ -15,7 +15,7 @@ from django.urls import reverse
 from django.utils import timezone
 
 from integrations.database import prepared
-from integrations.mettl import MettlError, Refused
+from integrations.mettl import ErrorCode, MettlError, Refused
 from integrations.mettl import catalog as mettl
 from integrations.mettl.catalog import BY_INVITATION, CALLBACK_FIELDS, access_edit
 from integrations.outbox.leases import exclusive
@@ -111,7 +111,7 @@ def create_schedule(
     client = mettl_client()
     # After a time-out the client looks the name up, and must not take an older schedule for the new one.
     if any(known.name == fields["name"] for known in client.schedules_of(assessment.pk)):
-        raise Refused("This assessment has a schedule of that name already", "E019")
+        raise Refused("This assessment has a schedule of that name already", ErrorCode.SCHEDULE_NAME_TAKEN)
     body = {**fields, **_ours(assessment.pk)}
 
     def send(people: Mapping[str, str]) -> str:
@@ -133,7 +133,7 @@ def connect_schedule(schedule: Schedule, *, close: bool = False) -> None:
 def create_assessment(fields: Mapping[str, Any]) -> Assessment:
     client = mettl_client()
     if any(known.name == fields["name"] for known in client.assessments()):
-        raise Refused("An assessment of that name exists already", "E701")
+        raise Refused("An assessment of that name exists already", ErrorCode.BAD_ASSESSMENT_NAME)
     sent = mettl.Assessment.model_validate({**fields, "id": client.create_assessment(fields)})
     return store_assessment(_read_back(partial(client.assessment, sent.id), sent))
 

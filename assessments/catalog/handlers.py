@@ -2,8 +2,7 @@ from datetime import datetime, timedelta
 
 from django.utils import timezone
 
-from integrations.mettl import Refused
-from integrations.mettl.errors import CATCH_ALL
+from integrations.mettl import ErrorCode, Refused
 from integrations.outbox import tallies
 from integrations.outbox.models import Job
 from integrations.outbox.patience import bear
@@ -25,6 +24,6 @@ def configure(job: Job) -> None:
     try:
         editing.connect_schedule(Schedule.objects.get(pk=job.key))
     except Refused as error:
-        if error.code == CATCH_ALL:
+        if error.code == ErrorCode.CATCH_ALL:
             bear(job, error)
         raise GiveUp(f"Mettl refused the schedule's callback URLs: {error}") from None

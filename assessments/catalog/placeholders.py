@@ -4,11 +4,11 @@ import secrets
 from collections.abc import Callable, Mapping
 from typing import TypeVar
 
-from integrations.mettl import MettlError, Missing, Refused
+from integrations.mettl import ErrorCode, MettlError, Missing, Refused
 from integrations.mettl.catalog import PLACEHOLDER_DOMAIN
 
 T = TypeVar("T")
-ABOUT_OTHER_FIELDS = ("E019", "E020", "E034")
+ABOUT_OTHER_FIELDS = (ErrorCode.SCHEDULE_NAME_TAKEN, ErrorCode.BAD_WINDOW, ErrorCode.BAD_RECIPIENT)
 
 
 def placeholder() -> dict[str, str]:
@@ -21,10 +21,10 @@ def inviting_nobody(send: Callable[[Mapping[str, str]], T]) -> T:
     try:
         return send({})
     except MettlError as error:
-        is_refusal = isinstance(error, Refused) or error.code == "E000"
+        is_refusal = isinstance(error, Refused) or error.code == ErrorCode.CATCH_ALL
         if not is_refusal or isinstance(error, Missing) or error.code in ABOUT_OTHER_FIELDS:
             raise
         try:
             return send(placeholder())
         except Refused as again:
-            raise error if again.code == "E004" else again from None
+            raise error if again.code == ErrorCode.BAD_ADDRESS else again from None

@@ -7,14 +7,14 @@ from datetime import datetime, timedelta
 
 from django.utils import timezone
 
-from integrations.mettl import MAX_PAGE, BadReply, Client, Missing, Refused
+from integrations.mettl import MAX_PAGE, BadReply, Client, ErrorCode, Missing, Refused
 from integrations.mettl import catalog as mettl
 
 from .models import Assessment, Schedule
 
 logger = logging.getLogger(__name__)
 
-DELETED_CODES = ("E007", "E008")
+DELETED_CODES = (ErrorCode.ASSESSMENT_DELETED, ErrorCode.SCHEDULE_DELETED)
 SOONEST, LATEST = timedelta(minutes=15), timedelta(minutes=50)
 WAIT_PER_CALL = timedelta(minutes=5)
 

@@ -10,7 +10,7 @@ from assessments.attempts.acts import transitions
 from assessments.attempts.rules.impartiality import refuse_own
 from assessments.catalog.refusals import Refusal
 
-from .issuing import follow, tell
+from .issuing import News, follow, tell
 from .models import Certificate, Revocation
 from .printability import can_print, can_print_name, missing_letters
 
@@ -64,7 +64,7 @@ def correct(certificate: Certificate, name: str, title: str, reason: str, by: "U
         certificate.name, certificate.title = name, title
         certificate.requested_name = certificate.request_reason = ""
         certificate.is_printable = can_print(certificate)
-        _record(certificate, "corrected", f"Corrected {' and '.join(changes)}", reason, by)
+        _record(certificate, News.CORRECTED, f"Corrected {' and '.join(changes)}", reason, by)
 
 
 def decline_name(certificate: Certificate, reason: str, by: "User", seen: int) -> None:
@@ -72,7 +72,7 @@ def decline_name(certificate: Certificate, reason: str, by: "User", seen: int) -
         if not certificate.requested_name:
             raise Refusal("The student has not asked for another name.")
         certificate.requested_name = certificate.request_reason = ""
-        _record(certificate, "declined", "The name was left as it is", reason, by)
+        _record(certificate, News.DECLINED, "The name was left as it is", reason, by)
 
 
 def revoke(certificate: Certificate, reason: str, by: "User", seen: int) -> None:
@@ -81,7 +81,7 @@ def revoke(certificate: Certificate, reason: str, by: "User", seen: int) -> None
         if certificate.revocation == Revocation.ADMIN:
             raise Refusal("It is revoked already.")
         certificate.revocation = Revocation.ADMIN
-        _record(certificate, "revoked", "Revoked by an admin", reason, by)
+        _record(certificate, News.REVOKED, "Revoked by an admin", reason, by)
 
 
 def reinstate(certificate: Certificate, reason: str, by: "User", seen: int) -> None:
@@ -93,11 +93,11 @@ def reinstate(certificate: Certificate, reason: str, by: "User", seen: int) -> N
             raise Refusal(f"{Revocation(lapse).label}. Put that right first.")
         if not certificate.attempt.released_at:
             raise Refusal("Its result is not released. Wait until it is.")
-        _record(certificate, "reinstated", "Reinstated by an admin", reason, by)
+        _record(certificate, News.REINSTATED, "Reinstated by an admin", reason, by)
         follow(certificate.attempt)  # It may have been regraded meanwhile.
 
 
-def _record(certificate: Certificate, news: str, text: str, reason: str, by: "User") -> None:
+def _record(certificate: Certificate, news: News, text: str, reason: str, by: "User") -> None:
     certificate.save()
     certificate.changes.create(text=f"{text}: {reason}", by=by)
     tell(certificate, news, reason)

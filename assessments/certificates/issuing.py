@@ -1,6 +1,7 @@
 """Keeping a certificate true to its result: issued on release, revoked by a void or a fail, and put back."""
 
 from datetime import date, timedelta
+from enum import StrEnum, auto
 from typing import TYPE_CHECKING
 from zoneinfo import ZoneInfo
 
@@ -21,6 +22,17 @@ if TYPE_CHECKING:
     from portal.accounts.models import User
 
 NOTICE = timedelta(days=30)
+
+
+class News(StrEnum):
+    """What a mail says of a certificate."""
+
+    ISSUED = auto()
+    CORRECTED = auto()
+    #: The student asked for another name on it, and did not get it.
+    DECLINED = auto()
+    REVOKED = auto()
+    REINSTATED = auto()
 
 
 @attempts_work.CERTIFY.handler
@@ -102,7 +114,7 @@ def _follow_revocation(certificate: Certificate) -> None:
         text=f"Revoked. {Revocation(lapse).label}." if lapse else "Reinstated, because its result stands."
     )
     if certificate.is_listed and not (before and lapse):
-        tell(certificate, "revoked" if lapse else "reinstated")
+        tell(certificate, News.REVOKED if lapse else News.REINSTATED)
 
 
 def _follow_score(certificate: Certificate) -> None:
@@ -114,5 +126,5 @@ def _follow_score(certificate: Certificate) -> None:
     certificate.save(update_fields=["percentage"])
 
 
-def tell(certificate: Certificate, news: str, reason: str = "") -> None:
+def tell(certificate: Certificate, news: News, reason: str = "") -> None:
     certificate.attempt.user.send_mail("certificate_news", certificate=certificate, news=news, reason=reason)

@@ -1,4 +1,5 @@
 from datetime import date
+from enum import StrEnum
 from typing import Any
 
 from django.conf import settings
@@ -18,6 +19,12 @@ class Revocation(models.TextChoices):
     WITHDRAWN = "withdrawn", "The result was withdrawn"
     FAILED = "failed", "The result is no longer a pass"
     ADMIN = "admin", "An admin revoked it"
+
+
+class CertificateStatus(StrEnum):
+    VALID = "valid"
+    EXPIRED = "expired"
+    REVOKED = "revoked"
 
 
 class CertificateQuerySet(models.QuerySet["Certificate"]):
@@ -109,8 +116,10 @@ class Certificate(models.Model):
         return not self.lapse and not self.has_expired
 
     @property
-    def status(self) -> str:
-        return "revoked" if self.lapse else "expired" if self.has_expired else "valid"
+    def status(self) -> CertificateStatus:
+        if self.lapse:
+            return CertificateStatus.REVOKED
+        return CertificateStatus.EXPIRED if self.has_expired else CertificateStatus.VALID
 
 
 class Change(models.Model):

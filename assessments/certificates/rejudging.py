@@ -133,4 +133,4 @@ def tell_the_student(job: Job) -> None:
         verdicts.announce(attempt, job.payload["reason"])
         issuing.follow(attempt)
         if not had_one and (certificate := certificates.first()):
-            issuing.tell(certificate, "issued", job.payload["reason"])
+            issuing.tell(certificate, issuing.News.ISSUED, job.payload["reason"])

@@ -7,7 +7,7 @@ from typing import Any
 from assessments.catalog.models import Offering
 from assessments.catalog.refusals import Refusal
 from assessments.catalog.wording import when
-from assessments.entitlements.models import MAX_ATTEMPTS, MAX_EXTRA_MINUTES, Entitlement
+from assessments.entitlements.models import MAX_ATTEMPTS, MAX_EXTRA_MINUTES, Entitlement, Validity
 
 from .models import Act
 
@@ -44,7 +44,7 @@ def _add_minutes(act: Act, entitlement: Entitlement, tests: list[Offering]) -> C
 
 def _add_attempts(act: Act, entitlement: Entitlement, tests: list[Offering]) -> Change:
     """An entitlement has one number for all of its tests, so a plan's rises from the highest."""
-    if entitlement.status == "expired":
+    if entitlement.status == Validity.EXPIRED:
         raise Refusal("It has ended. Extend it first.")
     now = sorted({_attempts_at(test, entitlement) for test in tests})
     if (attempts := now[-1] + act.amount) > MAX_ATTEMPTS:

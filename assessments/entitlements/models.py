@@ -1,4 +1,5 @@
 from datetime import datetime
+from enum import StrEnum
 from typing import Any
 
 from django.conf import settings
@@ -16,6 +17,15 @@ from .work import announce
 
 MAX_ATTEMPTS = 1000
 MAX_EXTRA_MINUTES = 1440
+
+
+class Validity(StrEnum):
+    """An entitlement's status."""
+
+    UPCOMING = "upcoming"
+    ACTIVE = "active"
+    EXPIRED = "expired"
+    REVOKED = "revoked"
 
 
 class Plan(Described):
@@ -159,13 +169,17 @@ class Entitlement(Targeted):
         return (self.valid_from is None or self.valid_from <= at) and all(at < end for end in ends)
 
     @property
-    def status(self) -> str:
+    def status(self) -> Validity:
         now = timezone.now()
         if self.revoked_at:
-            return "revoked"
+            return Validity.REVOKED
         if self.is_valid(now):
-            return "active"
-        return "upcoming" if self.valid_from and now < self.valid_from else "expired"
+            return Validity.ACTIVE
+        return Validity.UPCOMING if self.valid_from and now < self.valid_from else Validity.EXPIRED
+
+    @property
+    def has_ended(self) -> bool:
+        return self.status in (Validity.EXPIRED, Validity.REVOKED)
 
 
 class Move(models.Model):

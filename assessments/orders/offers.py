@@ -12,7 +12,7 @@ from assessments.attempts.rules.bars import Bar
 from assessments.attempts.rules.eligibility import Standing
 from assessments.bookings import places
 from assessments.catalog.models import Offering, Run
-from assessments.entitlements.models import Plan, included_in
+from assessments.entitlements.models import Plan, Validity, included_in
 from assessments.entitlements.targets import Target, target_fields
 from integrations import providers
 from integrations.payments import BadAmount
@@ -141,5 +141,5 @@ def held_already(user: "User", target: Target) -> list[Offering]:
 
 
 def is_held(standing: Standing) -> bool:
-    is_to_come = any(entitlement.status == "upcoming" for entitlement in standing.entitlements)
+    is_to_come = any(entitlement.status == Validity.UPCOMING for entitlement in standing.entitlements)
     return bool(standing.allowance.left or standing.live or is_to_come)

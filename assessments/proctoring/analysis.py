@@ -9,6 +9,8 @@ from dataclasses import dataclass, field
 from datetime import datetime, timedelta
 from typing import NamedTuple, TypedDict
 
+from integrations.examunit import SessionStatus
+
 from .rules import Rules
 from .stages import OVER, Stage
 
@@ -29,14 +31,14 @@ STAGES = {
     "SESSION_DISMISSED": Stage.DISMISSED,
 }
 #: ExamUnit's `SessionStatus`: the stages that it stands for, and the incidents that announce it.
-STATUSES = {
-    "JOINED": ([Stage.SYSTEM_CHECK, Stage.IDENTITY], ["SESSION_JOINED"]),
-    "APPROVAL_REQUESTED": ([Stage.WAITING], ["SESSION_APPROVAL_REQUESTED"]),
-    "APPROVED": ([Stage.APPROVED], ["SESSION_APPROVED"]),
-    "STARTED": ([Stage.IN_EXAM], ["SESSION_STARTED"]),
-    "FINISHED": ([Stage.FINISHED], ["SESSION_FINISHED"]),
-    "CLOSED": ([Stage.CLOSED], ["SESSION_CLOSED", "SESSION_CLOSED_AUTOMATICALLY"]),
-    "DISMISSED": ([Stage.DISMISSED], ["SESSION_DISMISSED"]),
+STATUSES: dict[str, tuple[list[Stage], list[str]]] = {
+    SessionStatus.JOINED: ([Stage.SYSTEM_CHECK, Stage.IDENTITY], ["SESSION_JOINED"]),
+    SessionStatus.APPROVAL_REQUESTED: ([Stage.WAITING], ["SESSION_APPROVAL_REQUESTED"]),
+    SessionStatus.APPROVED: ([Stage.APPROVED], ["SESSION_APPROVED"]),
+    SessionStatus.STARTED: ([Stage.IN_EXAM], ["SESSION_STARTED"]),
+    SessionStatus.FINISHED: ([Stage.FINISHED], ["SESSION_FINISHED"]),
+    SessionStatus.CLOSED: ([Stage.CLOSED], ["SESSION_CLOSED", "SESSION_CLOSED_AUTOMATICALLY"]),
+    SessionStatus.DISMISSED: ([Stage.DISMISSED], ["SESSION_DISMISSED"]),
 }
 #: Each stream's incidents: the one that says that it went down, and the one that says that it is up.
 STREAMS = {
@@ -151,7 +153,7 @@ def _repair(analysis: Analysis, polls: Polls, received: set[str]) -> None:
             )
     if polls.at is None:
         return
-    if "DISMISSED" in polls.seen:
+    if SessionStatus.DISMISSED in polls.seen:
         _move(analysis, Stage.DISMISSED, polls.at)
     if polls.status in STATUSES and analysis.stage not in (stages := STATUSES[polls.status][0]):
         is_newer = analysis.since is None or analysis.since < polls.at
@@ -161,7 +163,7 @@ def _repair(analysis: Analysis, polls: Polls, received: set[str]) -> None:
 
 
 def _compare(analysis: Analysis, facts: list[Fact], polls: Polls, sitting: MettlTimes) -> None:
-    saw_start = analysis.began or "STARTED" in polls.seen
+    saw_start = analysis.began or SessionStatus.STARTED in polls.seen
     for fact in facts:
         ended_first = sitting.is_over and (sitting.ended is None or sitting.ended <= fact.at)
         if fact.type == "SESSION_CLOSED_AUTOMATICALLY" and (saw_start or sitting.began) and not ended_first:

@@ -6,7 +6,8 @@ from django.db.models import Exists, OuterRef, Q
 from django.utils import timezone
 
 from assessments.catalog.models import Offering
-from integrations.examunit import Missing
+from integrations.examunit import Missing, SessionStatus
+from integrations.examunit.payloads import ENDED
 from integrations.outbox.models import Job
 from integrations.vendors import examunit_client, has_examunit
 
@@ -54,9 +55,10 @@ def withdraw(job: Job) -> None:
     client = examunit_client()
     with refusal_ends(job), suppress(Missing):
         candidate = client.candidate(session.candidate_id)
-        if candidate.session_status in ("FINISHED", "CLOSED", "DISMISSED"):
+        if candidate.session_status in ENDED:
             return
-        if job.payload.get("began") or candidate.start_session_time or candidate.session_status == "STARTED":
+        has_started = candidate.start_session_time or candidate.session_status == SessionStatus.STARTED
+        if job.payload.get("began") or has_started:
             client.logout(session.candidate_id)
             Session.objects.filter(pk=session.pk).update(logged_out_at=timezone.now())
         else:

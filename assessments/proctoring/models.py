@@ -4,6 +4,7 @@ from django.utils import timezone
 
 from assessments.catalog.models import Offering, Run
 from integrations.examunit import labels
+from integrations.examunit.payloads import ENDED
 
 from .analysis import MISSING
 from .rules import Rules
@@ -83,7 +84,7 @@ class Session(models.Model):
     @property
     def is_confirmed_over(self) -> bool:
         """A poll has seen the end too, so a lost dismissal cannot be hiding behind it."""
-        return self.is_over and self.polled_status in ("FINISHED", "CLOSED", "DISMISSED")
+        return self.is_over and self.polled_status in ENDED
 
     @property
     def is_missing(self) -> bool:

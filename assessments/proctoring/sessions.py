@@ -8,7 +8,7 @@ from typing import Any
 
 from django.db import transaction
 
-from integrations.examunit import CandidateDetails, Missing, Refused
+from integrations.examunit import CandidateDetails, Missing, Refused, SessionStatus
 from integrations.examunit.webhooks import Webhook
 from integrations.vendors import examunit_client
 
@@ -73,7 +73,8 @@ def poll(candidate_id: int) -> list[str]:
         candidate = examunit_client().candidate(candidate_id)
     except Missing:
         return [MISSING]
-    return [*(["STARTED"] if candidate.start_session_time else []), candidate.session_status[:40]]
+    earlier = [SessionStatus.STARTED] if candidate.start_session_time else []
+    return [*earlier, candidate.session_status[:40]]
 
 
 def store_poll(session: Session, statuses: list[str], asked_at: datetime) -> None:

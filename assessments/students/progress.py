@@ -5,8 +5,7 @@ from enum import StrEnum, auto
 
 from django.utils.translation import gettext as _
 
-from assessments.attempts.acts.renewing import OUTDATED
-from assessments.attempts.models import NO_SESSION, Attempt, State
+from assessments.attempts.models import Attempt, Problem, State
 from assessments.attempts.rules import details
 from assessments.attempts.rules.bars import Bar
 from assessments.attempts.rules.dates import has_date_in_reach
@@ -14,6 +13,7 @@ from assessments.attempts.rules.eligibility import Standing, can_start_afresh
 from assessments.attempts.rules.obstacles import advice_on
 from assessments.attempts.rules.resuming import seems_submitted
 from assessments.attempts.rules.visibility import why_withheld
+from integrations.mettl import ErrorCode
 
 
 class Step(StrEnum):
@@ -110,23 +110,33 @@ def _obstructed(attempt: Attempt, standing: Standing) -> Progress | None:
 
 
 def _cancellation(attempt: Attempt) -> str:
-    reason = {
-        "revoked": _("Your access to this test was withdrawn."),
-        OUTDATED: _("Your registration is out of date, and we could not renew it. See the test's page."),
-        "E005": _("Your earlier attempt is in progress again, so a new one cannot begin."),
-    }.get(attempt.problem_code, "")
-    return " ".join([reason, _("No attempt was used.")]).strip()
+    reasons: dict[str, str] = {
+        Problem.REVOKED: _("Your access to this test was withdrawn."),
+        Problem.OUTDATED: _(
+            "Your registration is out of date, and we could not renew it. See the test's page."
+        ),
+        Problem.OTHER_SITTING: _("Your earlier attempt is in progress again, so a new one cannot begin."),
+    }
+    return " ".join([reasons.get(attempt.problem_code, ""), _("No attempt was used.")]).strip()
 
 
 def _obstacle(attempt: Attempt) -> str:
-    return {
-        "E003": _("The test provider needs a detail that is missing. Check your details and try again."),
-        "E004": _("The test provider does not accept your email address. Change it and try again."),
-        "E607": _("The test provider cannot take more candidates at the moment. Our staff can see this."),
-        "E002": _("This test is not available at the moment."),
-        "E008": _("This test is not available at the moment."),
-        NO_SESSION: _("We could not open your proctoring session. Our staff can see this."),
-    }.get(attempt.problem_code, _("The test provider refused your registration. Our staff can see this."))
+    reasons: dict[str, str] = {
+        ErrorCode.MISSING_DETAIL: _(
+            "The test provider needs a detail that is missing. Check your details and try again."
+        ),
+        ErrorCode.BAD_ADDRESS: _(
+            "The test provider does not accept your email address. Change it and try again."
+        ),
+        ErrorCode.ACCOUNT_FULL: _(
+            "The test provider cannot take more candidates at the moment. Our staff can see this."
+        ),
+        ErrorCode.UNKNOWN_SCHEDULE: _("This test is not available at the moment."),
+        ErrorCode.SCHEDULE_DELETED: _("This test is not available at the moment."),
+        Problem.NO_SESSION: _("We could not open your proctoring session. Our staff can see this."),
+    }
+    otherwise = _("The test provider refused your registration. Our staff can see this.")
+    return reasons.get(attempt.problem_code, otherwise)
 
 
 def lack_of_date(standing: Standing) -> Progress | None:

@@ -2,7 +2,7 @@
 
 from .client import Client
 from .errors import Denied, ExamUnitError, Missing, Refused, Unavailable
-from .payloads import Candidate, CandidateDetails, Exam, ExamDetails
+from .payloads import Candidate, CandidateDetails, Exam, ExamDetails, SessionStatus
 
 __all__ = [
     "Candidate",
@@ -14,5 +14,6 @@ __all__ = [
     "ExamUnitError",
     "Missing",
     "Refused",
+    "SessionStatus",
     "Unavailable",
 ]

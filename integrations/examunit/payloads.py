@@ -1,6 +1,7 @@
 """What is sent to ExamUnit (camelCase) and what comes back (PascalCase)."""
 
 from datetime import datetime
+from enum import StrEnum
 from typing import Literal
 
 from pydantic import AwareDatetime, BaseModel, ConfigDict, Field, field_serializer
@@ -9,6 +10,22 @@ from pydantic.alias_generators import to_camel, to_pascal
 from .signing import Scalar
 
 ExamType = Literal["LIVE_PROCTORING", "RECORD_REVIEW"]
+
+
+class SessionStatus(StrEnum):
+    """Those that the document lists. A candidate with another is still read."""
+
+    NONE = "NONE"
+    JOINED = "JOINED"
+    APPROVAL_REQUESTED = "APPROVAL_REQUESTED"
+    APPROVED = "APPROVED"
+    STARTED = "STARTED"
+    FINISHED = "FINISHED"
+    CLOSED = "CLOSED"
+    DISMISSED = "DISMISSED"
+
+
+ENDED = (SessionStatus.FINISHED, SessionStatus.CLOSED, SessionStatus.DISMISSED)
 
 
 class Sent(BaseModel):
@@ -74,7 +91,7 @@ class Candidate(Received):
     exam_id: int | None = None
     url: str
     system_check_url: str | None = None
-    session_status: str = "NONE"
+    session_status: str = SessionStatus.NONE
     assigned_proctor_name: str | None = None
     start_session_time: AwareDatetime | None = None
     end_session_time: AwareDatetime | None = None

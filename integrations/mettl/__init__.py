@@ -1,7 +1,17 @@
 """A typed client for Mettl's REST API, v1 and v2. It needs requests and pydantic, and nothing of Django."""
 
 from .client import MAX_PAGE, MAX_REGISTRATIONS, Client, Registrant, Upload
-from .errors import BadReply, Denied, MettlError, Missing, RateLimited, Refused, Unavailable, Uncertain
+from .errors import (
+    BadReply,
+    Denied,
+    ErrorCode,
+    MettlError,
+    Missing,
+    RateLimited,
+    Refused,
+    Unavailable,
+    Uncertain,
+)
 
 __all__ = [
     "MAX_PAGE",
@@ -9,6 +19,7 @@ __all__ = [
     "BadReply",
     "Client",
     "Denied",
+    "ErrorCode",
     "MettlError",
     "Missing",
     "RateLimited",

@@ -1,7 +1,35 @@
 """Mettl's errors, split by what the caller can do about them."""
 
-#: Mettl's code for anything at all. It may pass.
-CATCH_ALL = "E000"
+from enum import StrEnum
+
+
+class ErrorCode(StrEnum):
+    """The codes that a caller decides by. Mettl has more, so an error's `code` may be any text."""
+
+    #: Anything at all. It may pass.
+    CATCH_ALL = "E000"
+    UNKNOWN_ASSESSMENT = "E001"
+    UNKNOWN_SCHEDULE = "E002"
+    MISSING_DETAIL = "E003"
+    BAD_ADDRESS = "E004"
+    IN_PROGRESS = "E005"
+    NO_REPORT = "E006"
+    ASSESSMENT_DELETED = "E007"
+    SCHEDULE_DELETED = "E008"
+    UNKNOWN_ADDRESS = "E009"
+    SCHEDULE_NAME_TAKEN = "E019"
+    BAD_WINDOW = "E020"
+    BAD_RECIPIENT = "E034"
+    TIMED_OUT = "E408"
+    SIGNATURE_USED = "E422"
+    BAD_TIMESTAMP = "E504"
+    TOO_MANY_CALLS = "E509"
+    ACCOUNT_FULL = "E607"
+    BAD_ASSESSMENT_NAME = "E701"
+
+
+#: What a question about an address gets if Mettl has never seen it, or has deleted it.
+NO_SUCH_ADDRESS = (ErrorCode.UNKNOWN_ADDRESS, ErrorCode.BAD_ADDRESS)
 
 
 class MettlError(Exception):

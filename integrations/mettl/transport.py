@@ -12,7 +12,7 @@ import requests
 
 from integrations import wire
 
-from .errors import BadReply, MettlError, RateLimited, Unavailable, Uncertain, error_for
+from .errors import BadReply, ErrorCode, MettlError, RateLimited, Unavailable, Uncertain, error_for
 from .signing import DIGESTS, sign
 
 MAX_REPLY_BYTES = 32 * 2**20
@@ -62,10 +62,10 @@ class Transport:
             try:
                 return self._try(method, self.api_url + path, values, files, backdate=collisions > 0)
             except Unavailable as error:
-                if error.code == "E422" and collisions < MAX_COLLISIONS:
+                if error.code == ErrorCode.SIGNATURE_USED and collisions < MAX_COLLISIONS:
                     collisions += 1
                     continue
-                if not repeatable and error.code in ("", "E408"):
+                if not repeatable and error.code in ("", ErrorCode.TIMED_OUT):
                     raise Uncertain(error.message, error.code) from None
                 failures += 1
                 if failures >= self.tries:
@@ -108,7 +108,7 @@ class Transport:
                 stream=True,
             ) as response:
                 if response.status_code == 429:
-                    raise RateLimited("Mettl's gateway asked us to slow down", "E509")
+                    raise RateLimited("Mettl's gateway asked us to slow down", ErrorCode.TOO_MANY_CALLS)
                 reply = wire.load_object(
                     wire.read_body(response, limit=MAX_REPLY_BYTES, seconds=self.timeout)
                 )
@@ -118,7 +118,9 @@ class Transport:
         except wire.Malformed as error:
             raise BadReply(f"Mettl's reply (HTTP {response.status_code}) cannot be read: {error}") from None
         if isinstance(problem := reply.get("error"), dict):
-            raise error_for(str(problem.get("code") or "E000"), str(problem.get("message") or "Refused"))
+            raise error_for(
+                str(problem.get("code") or ErrorCode.CATCH_ALL), str(problem.get("message") or "Refused")
+            )
         if response.status_code != 200 or str(reply.get("status")).lower() == "error":
             raise BadReply(f"Mettl answered HTTP {response.status_code} with an error that has no code")
         return reply

@@ -197,6 +197,8 @@ def test_the_board_shows_who_is_where(world, reviewer):
         ("Disconnected", "Lost"),
         ("Done", "Gone"),
     ]
+    alarms = re.findall(r'class="alarm">\s*<h2>([^:]+)', reviewer.get(f"{QUEUE}board/").text)
+    assert alarms == ["Waiting too long", "Disconnected"]
 
 
 def test_a_reported_fault_does_not_let_a_test_be_cleared_before_it_has_ended(world, reviewer, asha):

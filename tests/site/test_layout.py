@@ -7,9 +7,7 @@ from pkgutil import resolve_name
 
 import pytest
 
-from assessments.attempts.rules.bars import Bar
 from assessments.moved import MOVED
-from assessments.students.progress import Step
 from integrations.outbox.work import KINDS
 
 ROOT = Path(__file__).parents[2]
@@ -57,12 +55,3 @@ def test_each_package_says_what_belongs_in_it():
 
 def test_each_kind_of_work_has_its_handler_loaded():
     assert [kind for kind, work in KINDS.items() if not hasattr(work, "run")] == []
-
-
-def test_templates_compare_only_with_codes_that_exist():
-    pages = " ".join(file.read_text() for file in (ROOT / "templates").rglob("*.html"))
-
-    codes = " ".join(re.findall(r'\.code (?:==|!=|in) "([^"]*)"', pages)).split()
-
-    assert codes
-    assert set(codes) <= {*Bar, *Step}

@@ -14,7 +14,7 @@ from assessments.proctoring import work as proctoring_work
 from integrations.database import prepared
 
 from .. import work
-from ..models import LIVE, NOT_BEGUN, Attempt, Hold, State
+from ..models import LIVE, NOT_BEGUN, Attempt, Hold, Problem, State
 from ..rules.allowance import allowance_for
 from . import booking, holds
 from .renewing import renew
@@ -82,7 +82,7 @@ def _follow_entitlement(attempt: Attempt, by: "User | None") -> None:
 
 def _shut_out(attempt: Attempt, reason: Hold, cancellation: str, by: "User | None") -> None:
     if attempt.state != State.IN_PROGRESS:
-        cancel(attempt, cancellation, code="revoked", by=by)
+        cancel(attempt, cancellation, code=Problem.REVOKED, by=by)
     elif holds.place(attempt, reason, by):
         settle(attempt)
         if attempt.session:

@@ -7,10 +7,9 @@ from django.utils.translation import gettext as _
 from assessments.catalog.refusals import Refusal
 from integrations.database import prepared
 
-from ..models import Appeal, Attempt, State
+from ..models import Appeal, Attempt, Problem, State
 from ..rules.impartiality import refuse_own
 from .decisions import give_back
-from .renewing import RENEWED
 from .settling import settle
 from .transitions import changing, note
 
@@ -51,8 +50,8 @@ def appeals_about(attempt: Attempt) -> list[Appeal]:
     if not _any_appeal(attempt.user_id, attempt.offering_id):
         return []
     earlier = Attempt.objects.filter(user=attempt.user_id, offering=attempt.offering_id, pk__lt=attempt.pk)
-    between = earlier.filter(pk__gt=OuterRef("pk")).exclude(problem_code=RENEWED)
-    replaced = earlier.filter(~Exists(between), problem_code=RENEWED).values_list("pk", flat=True)
+    between = earlier.filter(pk__gt=OuterRef("pk")).exclude(problem_code=Problem.RENEWED)
+    replaced = earlier.filter(~Exists(between), problem_code=Problem.RENEWED).values_list("pk", flat=True)
     return list(Appeal.objects.filter(attempt__in=[attempt.pk, *replaced]).order_by("pk"))
 
 

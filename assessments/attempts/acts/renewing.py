@@ -7,7 +7,7 @@ from django.db import transaction
 from django.utils import timezone
 
 from .. import work
-from ..models import Attempt, State
+from ..models import Attempt, Problem, State
 from ..rules.drift import Drift, drift_of, was_just_opened
 from ..rules.eligibility import Barred, Standing
 from .enrolling import enrol, show_rules
@@ -16,8 +16,6 @@ from .transitions import afresh, cancel, note
 if TYPE_CHECKING:
     from portal.accounts.models import User
 
-#: The `problem_code` of an attempt that another has replaced, and of one that none could.
-RENEWED, OUTDATED = "renewed", "outdated"
 EXTRA_TIME = f"Registered anew, because {Drift.EXTRA_TIME.value}."
 #: For one student and test, so that neither a busy profile nor a forgetful vendor can go round for ever.
 RENEWALS_A_DAY = 10
@@ -41,11 +39,11 @@ def renew(attempt: Attempt, *, just_asked: bool = False, by: "User | None" = Non
         new = restart(afresh(attempt), f"Registered anew, because {drift.value}.", by)
     except Barred as refusal:
         if drift == Drift.RUN:  # Whatever took the date away has told them.
-            cancel(attempt, f"Cancelled, because {drift.value}. {refusal}", code=OUTDATED, by=by)
+            cancel(attempt, f"Cancelled, because {drift.value}. {refusal}", code=Problem.OUTDATED, by=by)
             return attempt
         if not drift.forbids_sitting or where.refusal_to_launch(attempt, early=True):
             return _leave(attempt, drift, str(refusal))
-        cancel(attempt, f"Cancelled, because {drift.value}. {refusal}", code=OUTDATED, by=by)
+        cancel(attempt, f"Cancelled, because {drift.value}. {refusal}", code=Problem.OUTDATED, by=by)
         attempt.user.send_mail("registration_cancelled", offering=attempt.offering)
         return attempt
     if drift.is_news_to_student:
@@ -55,7 +53,9 @@ def renew(attempt: Attempt, *, just_asked: bool = False, by: "User | None" = Non
 
 def _renewals_today(where: Standing) -> int:
     since = timezone.now() - timedelta(days=1)
-    return sum(attempt.problem_code == RENEWED and attempt.changed_at > since for attempt in where.attempts)
+    return sum(
+        attempt.problem_code == Problem.RENEWED and attempt.changed_at > since for attempt in where.attempts
+    )
 
 
 def _leave(attempt: Attempt, drift: Drift, why: str) -> Attempt:
@@ -68,7 +68,7 @@ def _leave(attempt: Attempt, drift: Drift, why: str) -> Attempt:
 @transaction.atomic
 def restart(attempt: Attempt, why: str, by: "User | None" = None) -> Attempt:
     """Replace an attempt that has not begun. If no new one can start, `Barred` leaves it as it was."""
-    cancel(attempt, why, code=RENEWED, by=by)
+    cancel(attempt, why, code=Problem.RENEWED, by=by)
     where = Standing(attempt.user, attempt.offering)
     if refusal := where.on_the_day.refusal_to_start(early=True):
         raise refusal
@@ -83,7 +83,7 @@ def restart(attempt: Attempt, why: str, by: "User | None" = None) -> Attempt:
 
 def successor_of(attempt: Attempt) -> Attempt | None:
     """The attempt that now stands in its place, if it was registered anew."""
-    if attempt.problem_code != RENEWED:
+    if attempt.problem_code != Problem.RENEWED:
         return None
     later = Attempt.objects.filter(user=attempt.user_id, offering=attempt.offering_id, pk__gt=attempt.pk)
-    return later.exclude(state=State.CANCELLED, problem_code=RENEWED).first()
+    return later.exclude(state=State.CANCELLED, problem_code=Problem.RENEWED).first()

@@ -1,6 +1,6 @@
 """What is stored of an attempt. It imports nothing else of this app."""
 
-from .attempt import LIVE, MOVES, NO_SESSION, NOT_BEGUN, OVER, Attempt, Clearance, Hold, Seat, State
+from .attempt import LIVE, MOVES, NOT_BEGUN, OVER, Attempt, Clearance, Hold, Problem, Seat, State
 from .holding import Holding
 from .records import Appeal, Entry, Reminder
 from .result import Result
@@ -10,7 +10,6 @@ __all__ = [
     "LIVE",
     "MOVES",
     "NOT_BEGUN",
-    "NO_SESSION",
     "OVER",
     "Appeal",
     "Attempt",
@@ -18,6 +17,7 @@ __all__ = [
     "Entry",
     "Hold",
     "Holding",
+    "Problem",
     "Reminder",
     "Result",
     "Seat",

@@ -1,3 +1,4 @@
+from enum import StrEnum
 from uuid import uuid4
 
 from django.conf import settings
@@ -35,8 +36,25 @@ MOVES: dict[str, set[State]] = {
 NOT_BEGUN = [State.CLEARING, State.REGISTERING, State.BLOCKED, State.READY]
 LIVE = [*NOT_BEGUN, State.IN_PROGRESS]
 OVER = [State.FINISHED, State.GRADED]
-#: The `problem_code` of an attempt whose candidate ExamUnit keeps refusing.
-NO_SESSION = "no_session"
+
+
+class Problem(StrEnum):
+    """The portal's own values of `problem_code`. Any other is the code or status with which Mettl refused."""
+
+    #: ExamUnit keeps refusing its candidate.
+    NO_SESSION = "no_session"
+    #: Mettl no longer has its candidate.
+    LOST = "lost"
+
+    # The rest say why it was cancelled.
+    #: The student's access was withdrawn.
+    REVOKED = "revoked"
+    #: It was out of date, and another attempt has replaced it.
+    RENEWED = "renewed"
+    #: It was out of date, and no other could replace it.
+    OUTDATED = "outdated"
+    #: Mettl has another sitting by its student. This is stored as Mettl's code for a test in progress.
+    OTHER_SITTING = "E005"
 
 
 class Hold(models.TextChoices):

@@ -4,6 +4,7 @@ from datetime import datetime
 
 from assessments.bookings.deadlines import earliest, to_book
 from assessments.catalog.models import Run
+from assessments.entitlements.models import Validity
 
 from .eligibility import Standing
 
@@ -19,7 +20,7 @@ def access_ends(where: Standing) -> datetime | None:
         return payer.valid_until
     if not where.offering.is_paid:
         return None
-    coming = [e for e in where.entitlements if e.status == "upcoming"]
+    coming = [e for e in where.entitlements if e.status == Validity.UPCOMING]
     return min((e.valid_until for e in coming if e.valid_until), default=None)
 
 

@@ -8,7 +8,7 @@ from django.utils import timezone
 from assessments.proctoring.rules import Rules
 from assessments.proctoring.stages import OVER, Stage
 
-from ..models import Attempt, State
+from ..models import Attempt, Problem, State
 from . import details
 from .cadence import IDLE
 from .eligibility import Standing
@@ -16,8 +16,6 @@ from .eligibility import Standing
 if TYPE_CHECKING:
     from portal.accounts.models import User
 
-#: The `problem_code` of an attempt whose candidate Mettl no longer has.
-LOST = "lost"
 #: The states in which an attempt is, or is being, registered and has not begun.
 WAITING = [State.REGISTERING, State.READY]
 
@@ -52,7 +50,7 @@ def drift_of(attempt: Attempt, where: Standing) -> Drift | None:
         Drift.RUN: attempt.seat.schedule_id != where.run.schedule_id or has_lost_date,
         Drift.PROCTORING: (given and given.for_students) != (wanted and wanted.for_students),
         Drift.REVIEW: given != wanted,
-        Drift.LOST: attempt.problem_code == LOST,
+        Drift.LOST: attempt.problem_code == Problem.LOST,
         Drift.EXTRA_TIME: attempt.extra_minutes != where.on_the_day.allowance.extra_minutes,
         # A retake on the same run keeps its seat.
         Drift.ADDRESS: attempt.seat.email != user.email and not where.earlier_sitting,

@@ -13,6 +13,7 @@ from assessments.catalog import work as catalog_work
 from assessments.catalog.mirror import note_missing
 from assessments.catalog.models import Schedule
 from integrations.mettl import MAX_PAGE, Missing, Refused
+from integrations.mettl.errors import NO_SUCH_ADDRESS
 from integrations.mettl.sittings import Sitting
 from integrations.outbox.models import Job
 from integrations.vendors import mettl_client
@@ -52,7 +53,7 @@ def discover(job: Job) -> None:
     try:
         instances = mettl_client().instances(email, answers=True)
     except Refused as error:
-        if error.code in ("E009", "E004"):  # Mettl has never seen the address.
+        if error.code in NO_SUCH_ADDRESS:
             return
         raise
     for instance in instances:

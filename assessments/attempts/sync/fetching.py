@@ -9,6 +9,7 @@ from django.utils import timezone
 from assessments.catalog.mirror import note_missing
 from assessments.catalog.models import Schedule
 from integrations.mettl import MAX_PAGE, BadReply, Denied, Missing, Refused, Unavailable
+from integrations.mettl.errors import NO_SUCH_ADDRESS
 from integrations.mettl.sittings import Candidate, Sitting
 from integrations.outbox.models import Job
 from integrations.outbox.work import Outcome
@@ -31,7 +32,7 @@ def ask(seat: Seat) -> tuple[Sitting, datetime]:
     try:
         return mettl_client().candidate(seat.schedule.access_key, seat.email, answers=True).sitting, asked_at
     except Refused as error:
-        if error.code in ("E009", "E004"):  # Never registered, or deleted.
+        if error.code in NO_SUCH_ADDRESS:
             return NOT_SAT, asked_at
         raise
 

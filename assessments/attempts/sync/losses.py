@@ -11,14 +11,13 @@ from integrations.vendors import mettl_client
 
 from .. import work
 from ..acts.transitions import lock_students
-from ..models import Attempt, Seat, State
+from ..models import Attempt, Problem, Seat, State
 from ..rules.cadence import IDLE, has_closed
-from ..rules.drift import LOST
 
 
 def note_whether_known(seat: Seat, is_known: bool, asked_at: datetime) -> None:
     """Record whether Mettl, asked for this one address, knew it."""
-    before, after = (LOST, "") if is_known else ("", LOST)
+    before, after = (Problem.LOST, "") if is_known else ("", Problem.LOST)
     registered = seat.attempts.filter(
         state=State.READY, is_found=False, changed_at__lte=asked_at, problem_code=before
     )

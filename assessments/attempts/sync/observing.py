@@ -14,7 +14,7 @@ from integrations.mettl.sittings import COMPLETED, IN_PROGRESS, TO_BE_TAKEN, Sit
 from .. import work
 from ..acts.settling import settle
 from ..acts.transitions import cancel, loaded, lock_students, move, note
-from ..models import LIVE, NOT_BEGUN, OVER, Attempt, Clearance, Seat, State
+from ..models import LIVE, NOT_BEGUN, OVER, Attempt, Clearance, Problem, Seat, State
 from ..rules import details
 from ..rules.cadence import IDLE, idle_time
 from ..rules.obstacles import obstacle_of
@@ -107,7 +107,7 @@ def _make_room(seat: Seat, offering: Offering, *, only_this_seat: bool = False) 
         return True
     if other.state not in NOT_BEGUN:
         return False
-    cancel(other, "Mettl has another sitting by this student.", code="E005")
+    cancel(other, "Mettl has another sitting by this student.", code=Problem.OTHER_SITTING)
     return True
 
 

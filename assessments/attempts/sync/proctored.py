@@ -10,7 +10,7 @@ from assessments.proctoring.analysis import UNENDED
 from assessments.proctoring.models import Session
 from assessments.proctoring.refusals import refusal_ends
 from assessments.proctoring.stages import OVER, Stage
-from integrations.examunit import Denied, Missing, Refused
+from integrations.examunit import Denied, Missing, Refused, SessionStatus
 from integrations.examunit.webhooks import Webhook
 from integrations.inbox.models import Event, Source
 from integrations.inbox.processing import handles
@@ -23,7 +23,7 @@ from integrations.vendors import examunit_client
 from .. import work
 from ..acts.settling import settle
 from ..acts.transitions import ask_afresh, changing, find, loaded, lock_students, note
-from ..models import NO_SESSION, Attempt, Seat, State
+from ..models import Attempt, Problem, Seat, State
 from ..rules.cadence import is_no_show, next_poll
 
 #: After `finish`, so that its webhook can arrive before a poll would call it missed.
@@ -51,7 +51,7 @@ def open_session(job: Job) -> None:
         if attempt.state == State.CANCELLED:
             proctoring_work.WITHDRAW.owe(attempt.session_id)
             return
-        if attempt.problem_code == NO_SESSION:
+        if attempt.problem_code == Problem.NO_SESSION:
             Attempt.objects.filter(pk=attempt.pk).update(problem_code="")
         note(attempt, "The ExamUnit candidate was created.")
         settle(attempt)  # Its first incidents may have come before we knew its id.
@@ -61,8 +61,8 @@ def open_session(job: Job) -> None:
 def _note_refusal(attempt: Attempt, refusal: Exception) -> None:
     """ExamUnit's words are for staff, so they go in the timeline, and the student gets ours."""
     with changing(attempt) as attempt:
-        if attempt.is_live and attempt.problem_code != NO_SESSION:
-            Attempt.objects.filter(pk=attempt.pk).update(problem_code=NO_SESSION)
+        if attempt.is_live and attempt.problem_code != Problem.NO_SESSION:
+            Attempt.objects.filter(pk=attempt.pk).update(problem_code=Problem.NO_SESSION)
             note(attempt, f"No proctoring session could be opened. {redact(str(refusal))}")
 
 
@@ -98,7 +98,7 @@ def finish_session(job: Job) -> None:
             examunit_client().finish(session.candidate_id)
         except (Refused, Missing):
             with refusal_ends(job):
-                if sessions.poll(session.candidate_id)[-1] == "STARTED":
+                if sessions.poll(session.candidate_id)[-1] == SessionStatus.STARTED:
                     raise  # Otherwise there is no running exam to finish, and the poll below flags that.
         else:
             note(attempt, "ExamUnit was told that the test has ended.")

@@ -14,7 +14,7 @@ from assessments.catalog.mirror import note_missing
 from assessments.catalog.models import Run
 from assessments.catalog.refusals import Refusal
 from integrations.database import Change, prepared, updating
-from integrations.mettl import MAX_REGISTRATIONS, MettlError, Missing, Refused, Registrant
+from integrations.mettl import MAX_REGISTRATIONS, ErrorCode, MettlError, Missing, Refused, Registrant
 from integrations.mettl.sittings import COMPLETED, IN_PROGRESS, Registration
 from integrations.outbox.models import Job
 from integrations.outbox.patience import REFUSAL_TIME
@@ -26,7 +26,7 @@ from ..models import LIVE, Attempt, Seat, Setback, State
 from ..rules.cadence import next_poll
 from .line import Line, still_unlinked
 from .observing import NOT_SAT, digest
-from .sifting import CATCH_ALL, LONE_FAILURES, Sieve, block, set_back
+from .sifting import LONE_FAILURES, Sieve, block, set_back
 
 if TYPE_CHECKING:
     from portal.accounts.models import User
@@ -143,7 +143,7 @@ def _register(run: Run, attempts: list[Attempt]) -> None:
             attempt.offering, attempt.seat.schedule = run.offering, schedule
             answer = answers.get(attempt.seat.email)
             if answer is None:
-                set_back([attempt], Refused("No answer", CATCH_ALL), REFUSAL_TIME)
+                set_back([attempt], Refused("No answer", ErrorCode.CATCH_ALL), REFUSAL_TIME)
             elif attempt.seat.email in refused:
                 block([attempt], answer.status, answer.message)
             else:

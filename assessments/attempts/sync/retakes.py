@@ -11,8 +11,7 @@ from django.utils import timezone
 
 from assessments.catalog.models import Schedule
 from assessments.catalog.refusals import Refusal
-from integrations.mettl import MettlError, Refused
-from integrations.mettl.errors import CATCH_ALL
+from integrations.mettl import ErrorCode, MettlError, Refused
 from integrations.mettl.sittings import IN_PROGRESS, TO_BE_TAKEN
 from integrations.outbox.models import Job
 from integrations.outbox.patience import bear
@@ -21,7 +20,7 @@ from integrations.vendors import mettl_client
 
 from .. import work
 from ..acts.transitions import afresh, cancel, changing, loaded, lock_students, move, note, unseal
-from ..models import OVER, Attempt, Seat, State
+from ..models import OVER, Attempt, Problem, Seat, State
 from ..rules.bars import Bar
 from ..rules.eligibility import Barred, Standing, is_safely_stored
 from .fetching import ask
@@ -46,11 +45,11 @@ def make_way(job: Job) -> None:
     except (Refusal, Refused) as error:
         if isinstance(error, Barred) and error.code == Bar.STORING and job.tries < 20:
             raise NotYet("The changed report is not stored yet.") from None
-        if isinstance(error, Refused) and error.code == CATCH_ALL:
+        if isinstance(error, Refused) and error.code == ErrorCode.CATCH_ALL:
             bear(job, error)
         with changing(retake) as retake:
             if retake.state == State.CLEARING:
-                code = "E005" if isinstance(error, StillInProgress) else ""
+                code = Problem.OTHER_SITTING if isinstance(error, StillInProgress) else ""
                 cancel(retake, f"The retake cannot begin: {error}", code=code)
         return
     with changing(retake) as retake:
@@ -123,9 +122,9 @@ def _delete(old: Attempt) -> bool:
     try:
         mettl_client().delete_report(old.seat.schedule.access_key, old.seat.email)
     except Refused as error:
-        if error.code == "E005":
+        if error.code == ErrorCode.IN_PROGRESS:
             raise _reopened(old) from None
-        if error.code not in ("E006", "E009"):
+        if error.code not in (ErrorCode.NO_REPORT, ErrorCode.UNKNOWN_ADDRESS):
             raise
         return False
     return True

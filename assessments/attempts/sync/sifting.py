@@ -13,8 +13,7 @@ from django.db import InterfaceError, OperationalError, transaction
 from django.utils import timezone
 
 from assessments.catalog.models import Schedule
-from integrations.mettl import BadReply, MettlError, RateLimited, Refused, Unavailable
-from integrations.mettl.errors import CATCH_ALL
+from integrations.mettl import BadReply, ErrorCode, MettlError, RateLimited, Refused, Unavailable
 from integrations.outbox.patience import DAY, REFUSAL_TIME, REFUSAL_TRIES
 from integrations.outbox.work import NotYet
 from integrations.redaction import redact
@@ -26,8 +25,7 @@ from ..models import Attempt, Setback, State
 
 logger = logging.getLogger(__name__)
 
-SCHEDULE_GONE = ("E002", "E007", "E008")
-ACCOUNT_FULL = "E607"
+SCHEDULE_GONE = (ErrorCode.UNKNOWN_SCHEDULE, ErrorCode.ASSESSMENT_DELETED, ErrorCode.SCHEDULE_DELETED)
 #: When this many fail alone and nobody gets through, the call itself is failing, and halving stops.
 LONE_FAILURES = 3
 
@@ -53,7 +51,7 @@ class Sieve:
         for failed, error in self.failures:
             # A vendor that says it is unavailable is believed, whoever else got through.
             is_outage = isinstance(error, Unavailable) and not isinstance(error, BadReply)
-            is_refusal = error.code == CATCH_ALL or (self.has_passed and not is_outage)
+            is_refusal = error.code == ErrorCode.CATCH_ALL or (self.has_passed and not is_outage)
             set_back(failed, error, REFUSAL_TIME if is_refusal else DAY)
 
     @property
@@ -72,10 +70,10 @@ class Sieve:
         else:
             self.has_passed = True
             return
-        if len(attempts) > 1 and error.code != ACCOUNT_FULL:
+        if len(attempts) > 1 and error.code != ErrorCode.ACCOUNT_FULL:
             self._try(attempts[: len(attempts) // 2])
             self._try(attempts[len(attempts) // 2 :])
-        elif isinstance(error, Refused) and error.code != CATCH_ALL:
+        elif isinstance(error, Refused) and error.code != ErrorCode.CATCH_ALL:
             block(attempts, error.code, error.message)
         else:
             self.failures.append((attempts, error))
@@ -115,7 +113,7 @@ def set_back(attempts: list[Attempt], error: MettlError, patience: timedelta) ->
         )
         setback.save()
         if setback.tries >= REFUSAL_TRIES and now >= setback.give_up_at:
-            block([attempt], error.code or CATCH_ALL, error.message)
+            block([attempt], error.code or ErrorCode.CATCH_ALL, error.message)
 
 
 @transaction.atomic

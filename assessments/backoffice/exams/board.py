@@ -28,9 +28,10 @@ COLUMNS = CHECKING_IN, WAITING, SITTING, DISCONNECTED, DONE = [
 class Column(list[Attempt]):
     """One page of its attempts, the longest there first, and how many it has in all."""
 
-    def __init__(self, attempts: Iterable[Attempt], total: int) -> None:
+    def __init__(self, name: str, attempts: Iterable[Attempt], total: int) -> None:
         super().__init__(attempts)
         self.total = total
+        self.needs_help = total > 0 and name in (WAITING, DISCONNECTED)
 
 
 def board(run: Run | None = None, page: int = 1) -> dict[str, Column]:
@@ -47,7 +48,8 @@ def board(run: Run | None = None, page: int = 1) -> dict[str, Column]:
         [pk for column in on_page.values() for pk in column]
     )
     return {
-        name: Column((shown[pk] for pk in on_page[name] if pk in shown), len(ids[name])) for name in COLUMNS
+        name: Column(name, (shown[pk] for pk in on_page[name] if pk in shown), len(ids[name]))
+        for name in COLUMNS
     }
 
 

@@ -9,7 +9,7 @@ from django.db.models import Min, Q, QuerySet
 from django.utils import timezone
 
 from assessments.attempts.acts.starting import has_sat
-from assessments.attempts.models import NO_SESSION, Seat, State
+from assessments.attempts.models import Problem, Seat, State
 from assessments.attempts.rules import details
 from assessments.attempts.rules.allowance import covering
 from assessments.attempts.rules.bars import Bar
@@ -90,7 +90,7 @@ def _problem(user: "User", where: Standing, address_is_taken: bool) -> str:
     attempt = where.live
     if attempt.state == State.BLOCKED:
         return f"Mettl refused the registration: {attempt.problem}"
-    if attempt.problem_code == NO_SESSION:
+    if attempt.problem_code == Problem.NO_SESSION:
         return "ExamUnit refused the candidate. Its words are on the attempt's page."
     if not attempt.launch_url:
         return UNDER_WAY

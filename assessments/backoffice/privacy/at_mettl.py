@@ -12,6 +12,8 @@ from assessments.attempts.sync.identity import is_another_sitting
 from assessments.catalog.editing import edit_schedule
 from assessments.catalog.models import Schedule
 from integrations import mettl
+from integrations.mettl import ErrorCode
+from integrations.mettl.errors import NO_SUCH_ADDRESS
 from integrations.mettl.sittings import Sitting
 from integrations.outbox.work import NotYet
 from integrations.vendors import mettl_client
@@ -43,7 +45,7 @@ def _sittings(email: str) -> dict[str, Sitting]:
     try:
         return {instance.access_key: instance.sitting for instance in mettl_client().instances(email)}
     except mettl.Refused as error:
-        if error.code in ("E009", "E004"):  # Mettl has never seen the address.
+        if error.code in NO_SUCH_ADDRESS:
             return {}
         raise
 
@@ -70,11 +72,11 @@ def _delete_report(schedule: Schedule, email: str) -> None:
     try:
         mettl_client().delete_report(schedule.access_key, email)
     except mettl.Refused as error:
-        if error.code == "E005":
+        if error.code == ErrorCode.IN_PROGRESS:
             raise NotYet(
                 "A test is in progress at Mettl, which deletes a report only once it has ended."
             ) from None
-        if not isinstance(error, mettl.Missing) and error.code != "E004":
+        if not isinstance(error, mettl.Missing) and error.code != ErrorCode.BAD_ADDRESS:
             raise
 
 

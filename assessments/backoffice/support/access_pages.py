@@ -62,7 +62,7 @@ class AccessPages(AdminWithPages[Entitlement]):
         intro = f"Its end is now {when(entitlement.valid_until)}." if entitlement.valid_until else ""
         return self.render(request, "form", f"Extend {entitlement}", form=form, intro=intro, submit="Extend")
 
-    @only_if(lambda entitlement: entitlement.status in ("active", "upcoming"))
+    @only_if(lambda entitlement: not entitlement.has_ended)
     @page("<int:pk>/invite/", "Mail it again", needs=MAY_REPAIR, post=True)
     def invite_again(self, request: StaffRequest, entitlement: Entitlement) -> HttpResponse:
         repairs.invite_again(entitlement, request.user)

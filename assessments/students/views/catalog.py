@@ -73,6 +73,6 @@ def plan(request: HttpRequest, slug: str) -> HttpResponse:
         "cards": cards_of(user, list(page)),
         "size": (size := tests.count()),
         "unnamed": size - page.paginator.count,
-        "held": [entitlement for entitlement in held if entitlement.status in ("active", "upcoming")],
+        "held": [entitlement for entitlement in held if not entitlement.has_ended],
     }
     return render(request, "student/plan.html", context)

@@ -12,6 +12,7 @@ from assessments.backoffice.monitoring.attention import offering_problems, sync_
 from assessments.proctoring.models import Exam
 from integrations import examunit, mettl
 from integrations.inbox.models import Event
+from integrations.mettl import ErrorCode
 from integrations.outbox.models import Tally
 from integrations.vendors import examunit_client, has_examunit, mettl_client
 
@@ -23,7 +24,9 @@ def check_mettl() -> Iterator[Finding]:
         yield fine(f"Mettl accepts the keys, for the account {mettl_client().account().email}.")
     except mettl.Denied as error:
         advice = (
-            "Set this machine's clock." if error.code == "E504" else "Check both keys, and METTL_API_URL."
+            "Set this machine's clock."
+            if error.code == ErrorCode.BAD_TIMESTAMP
+            else "Check both keys, and METTL_API_URL."
         )
         yield fault(f"{error}. {advice if error.code else ''}".strip())
     except mettl.MettlError as error:

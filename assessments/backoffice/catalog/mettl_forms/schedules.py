@@ -9,7 +9,7 @@ from django.core.validators import MaxValueValidator, MinValueValidator
 from assessments.attempts.models import LIVE
 from assessments.catalog.editing import edit_schedule
 from assessments.catalog.models import Assessment, Schedule
-from integrations.mettl import MettlError
+from integrations.mettl import ErrorCode, MettlError
 from integrations.mettl.catalog import BY_INVITATION, OPEN_FOR_ALL
 from integrations.mettl.dates import parse_zone
 from integrations.mettl.windows import LAST_DAY, Window
@@ -78,7 +78,11 @@ class ScheduleForm(EditForm):
             ].help_text = "Mettl does not show those set elsewhere. Type them again, or they may be lost."
 
     def field_of(self, error: MettlError) -> str | None:
-        return "name" if error.code == "E000" and "title" in error.message else super().field_of(error)
+        return (
+            "name"
+            if error.code == ErrorCode.CATCH_ALL and "title" in error.message
+            else super().field_of(error)
+        )
 
     def clean_zone(self) -> Any:
         try:
