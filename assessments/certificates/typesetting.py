@@ -38,7 +38,7 @@ class Text:
 
 
 @dataclass(frozen=True)
-class Run:
+class TextRun:
     """Letters in one font and one direction. An odd level reads from right to left."""
 
     words: str
@@ -85,8 +85,8 @@ class Typesetter:
                 self._choose(run, text.weight, size)
                 self.pdf.cell(width, height, run.words)
 
-    def _fit(self, text: Text) -> tuple[float, list[list[Run]]]:
-        best: tuple[float, list[list[Run]]] = 0, []
+    def _fit(self, text: Text) -> tuple[float, list[list[TextRun]]]:
+        best: tuple[float, list[list[TextRun]]] = 0, []
         direction = auto_detect_base_direction(text.words)
         for count in range(1, MOST_LINES + 1):
             lines = [_runs(line, direction) for line in _broken(self.letters[text], count)]
@@ -99,11 +99,11 @@ class Typesetter:
                 break
         return best
 
-    def _choose(self, run: Run, weight: int, size: float) -> None:
+    def _choose(self, run: TextRun, weight: int, size: float) -> None:
         self.pdf.set_font(self.families[run.font, weight], size=size)
         self.pdf.set_text_shaping(True, direction="rtl" if run.level % 2 else "ltr")
 
-    def _width(self, run: Run, weight: int, size: float) -> float:
+    def _width(self, run: TextRun, weight: int, size: float) -> float:
         self._choose(run, weight, size)
         return self.pdf.get_string_width(run.words)
 
@@ -123,13 +123,13 @@ def _broken(letters: Letters, count: int) -> list[Letters]:
     return [line[1:] if line[0][0] == " " else line for line in lines if line]
 
 
-def _runs(line: Letters, direction: TextDirection) -> list[Run]:
+def _runs(line: Letters, direction: TextDirection) -> list[TextRun]:
     """From left to right, by Unicode's bidirectional algorithm."""
     bases = "".join(letter[0] for letter, _ in line)
     paragraph = BidiParagraph(bases, base_direction=direction, preserve_bn_chars=True)
     levels = [one.embedding_level for one in paragraph.get_characters_with_embedding_level()]
     runs = [
-        Run("".join(letter for (letter, _), _ in group), font, level)
+        TextRun("".join(letter for (letter, _), _ in group), font, level)
         for (font, level), group in groupby(zip(line, levels, strict=True), lambda one: (one[0][1], one[1]))
     ]
     for lowest in range(max(levels, default=0), 0, -1):
@@ -137,6 +137,6 @@ def _runs(line: Letters, direction: TextDirection) -> list[Run]:
     return runs
 
 
-def _turned(runs: list[Run], lowest: int) -> Iterator[Run]:
+def _turned(runs: list[TextRun], lowest: int) -> Iterator[TextRun]:
     for turns, group in groupby(runs, lambda run: run.level >= lowest):
         yield from list(group)[:: -1 if turns else 1]

@@ -17,7 +17,7 @@ from . import work
 from .changes import change_of
 from .models import Act, Cohort, Step
 from .previews import MAILS, Item, tests_of
-from .progress import Progress
+from .progress import CohortProgress
 
 BATCH = 50
 #: Between two batches of mail, so that a password reset need not queue behind all of it.
@@ -53,7 +53,7 @@ def stop(act: Act) -> int:
 def advance(job: Job) -> datetime | None:
     if (act := Act.objects.filter(pk=job.key).first()) is None:
         return None
-    waiting, tests = act.steps.filter(outcome=Step.Outcome.WAITING), Progress(act.cohort).tests
+    waiting, tests = act.steps.filter(outcome=Step.Outcome.WAITING), CohortProgress(act.cohort).tests
     for step in list(waiting[:BATCH]):
         _take(step, tests)
     if not waiting.exists():

@@ -13,12 +13,12 @@ from .models import Act
 
 
 @dataclass(frozen=True)
-class Change:
+class Amendment:
     text: str
     terms: dict[str, Any] = field(default_factory=dict)
 
 
-def change_of(act: Act, entitlement: Entitlement, tests: list[Offering]) -> Change:
+def change_of(act: Act, entitlement: Entitlement, tests: list[Offering]) -> Amendment:
     """Or a refusal, which says why it is left alone. `tests` are those that the entitlement gives."""
     if entitlement.cohort != act.cohort.name:
         raise Refusal("It is no longer in this cohort.")
@@ -27,22 +27,22 @@ def change_of(act: Act, entitlement: Entitlement, tests: list[Offering]) -> Chan
     return _KINDS[act.kind](act, entitlement, tests)
 
 
-def _extend(act: Act, entitlement: Entitlement, tests: list[Offering]) -> Change:
+def _extend(act: Act, entitlement: Entitlement, tests: list[Offering]) -> Amendment:
     assert act.until is not None
     if (end := entitlement.valid_until) is None:
         raise Refusal("It has no end.")
     if end >= act.until:
         raise Refusal(f"It lasts until {when(end)} already.")
-    return Change(f"Ends: {when(end)} → {when(act.until)}", {"valid_until": act.until})
+    return Amendment(f"Ends: {when(end)} → {when(act.until)}", {"valid_until": act.until})
 
 
-def _add_minutes(act: Act, entitlement: Entitlement, tests: list[Offering]) -> Change:
+def _add_minutes(act: Act, entitlement: Entitlement, tests: list[Offering]) -> Amendment:
     if (minutes := entitlement.extra_minutes + act.amount) > MAX_EXTRA_MINUTES:
         raise Refusal(f"It would have more than {MAX_EXTRA_MINUTES:,} extra minutes.")
-    return Change(f"Extra minutes: {entitlement.extra_minutes} → {minutes}", {"extra_minutes": minutes})
+    return Amendment(f"Extra minutes: {entitlement.extra_minutes} → {minutes}", {"extra_minutes": minutes})
 
 
-def _add_attempts(act: Act, entitlement: Entitlement, tests: list[Offering]) -> Change:
+def _add_attempts(act: Act, entitlement: Entitlement, tests: list[Offering]) -> Amendment:
     """An entitlement has one number for all of its tests, so a plan's rises from the highest."""
     if entitlement.status == Validity.EXPIRED:
         raise Refusal("It has ended. Extend it first.")
@@ -50,7 +50,7 @@ def _add_attempts(act: Act, entitlement: Entitlement, tests: list[Offering]) -> 
     if (attempts := now[-1] + act.amount) > MAX_ATTEMPTS:
         raise Refusal(f"It would have more than {MAX_ATTEMPTS:,} attempts.")
     each = " at each test" if len(tests) > 1 else ""
-    return Change(f"Attempts{each}: {' or '.join(map(str, now))} → {attempts}", {"attempts": attempts})
+    return Amendment(f"Attempts{each}: {' or '.join(map(str, now))} → {attempts}", {"attempts": attempts})
 
 
 def _attempts_at(test: Offering, entitlement: Entitlement) -> int:
@@ -59,17 +59,17 @@ def _attempts_at(test: Offering, entitlement: Entitlement) -> int:
     return entitlement.attempts or usual if test.is_paid else usual
 
 
-def _revoke(act: Act, entitlement: Entitlement, tests: list[Offering]) -> Change:
-    return Change("Is revoked")
+def _revoke(act: Act, entitlement: Entitlement, tests: list[Offering]) -> Amendment:
+    return Amendment("Is revoked")
 
 
-def _mail(act: Act, entitlement: Entitlement, tests: list[Offering]) -> Change:
+def _mail(act: Act, entitlement: Entitlement, tests: list[Offering]) -> Amendment:
     if entitlement.user and not entitlement.user.is_active:
         raise Refusal("The account is deactivated.")
-    return Change("Is mailed")
+    return Amendment("Is mailed")
 
 
-_KINDS: dict[str, Callable[[Act, Entitlement, list[Offering]], Change]] = {
+_KINDS: dict[str, Callable[[Act, Entitlement, list[Offering]], Amendment]] = {
     Act.Kind.EXTEND: _extend,
     Act.Kind.MINUTES: _add_minutes,
     Act.Kind.ATTEMPTS: _add_attempts,

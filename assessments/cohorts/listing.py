@@ -14,18 +14,20 @@ from assessments.attempts.rules.visibility import counting_result
 from assessments.catalog.models import Offering
 from assessments.entitlements.models import Entitlement
 
-from .progress import Progress, Sight, Stage
+from .progress import CohortProgress, CohortStage, Sight
 
 CHUNK = 500
 #: Filters that take in several stages, or say one more plainly.
 GROUPS = {
-    "invited": ("Not signed up", [Stage.INVITED]),
+    "invited": ("Not signed up", [CohortStage.INVITED]),
     "unstarted": (
         "Not started, with or without an account",
-        [Stage.INVITED, Stage.SIGNED_UP, Stage.BOOKED, Stage.MISSED],
+        [CohortStage.INVITED, CohortStage.SIGNED_UP, CohortStage.BOOKED, CohortStage.MISSED],
     ),
 }
-FILTERS = GROUPS | {stage.value: (stage.label, [stage]) for stage in Stage if stage != Stage.INVITED}
+FILTERS = GROUPS | {
+    stage.value: (stage.label, [stage]) for stage in CohortStage if stage != CohortStage.INVITED
+}
 
 
 @dataclass
@@ -33,7 +35,7 @@ class Line:
     entitlement: Entitlement
     test: Offering
     address: str
-    stage: Stage
+    stage: CohortStage
     attempts: list[Attempt]
 
     @property
@@ -53,7 +55,7 @@ class Line:
 
 @dataclass
 class Listing:
-    progress: Progress
+    progress: CohortProgress
     test: Offering | None = None
     stage: str = ""
     search: str = ""
@@ -92,7 +94,7 @@ class Listing:
         for address, test, pk, stage in keys:
             if entitlement := found.get(pk):  # Unless they were erased a moment ago.
                 yield Line(
-                    entitlement, tests[test], address, Stage(stage), attempts[entitlement.user_id, test]
+                    entitlement, tests[test], address, CohortStage(stage), attempts[entitlement.user_id, test]
                 )
 
     def _attempts_of(self, users: Iterable[int | None]) -> dict[tuple[int | None, int], list[Attempt]]:

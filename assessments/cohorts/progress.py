@@ -35,7 +35,7 @@ from assessments.entitlements.models import Entitlement
 from .models import Cohort
 
 
-class Stage(models.TextChoices):
+class CohortStage(models.TextChoices):
     INVITED = "invited", "Invited"
     SIGNED_UP = "signed_up", "Signed up"
     BOOKED = "booked", "Booked"
@@ -47,7 +47,7 @@ class Stage(models.TextChoices):
     REVOKED = "revoked", "Revoked"
 
 
-VERDICTS = (Stage.NOT_PASSED, Stage.PASSED)
+VERDICTS = (CohortStage.NOT_PASSED, CohortStage.PASSED)
 
 
 class Sight(Enum):
@@ -90,7 +90,7 @@ def one_each(entitlements: QuerySet[Entitlement]) -> QuerySet[Entitlement]:
 
 
 @dataclass
-class Progress:
+class CohortProgress:
     cohort: Cohort
     sight: Sight = Sight.STAFF
 
@@ -117,7 +117,7 @@ class Progress:
             stage=Coalesce(Subquery(theirs.values("stage")[:1]), _stage_before_starting(test)),
         )
 
-    def counts(self, test: Offering) -> dict[Stage, int]:
+    def counts(self, test: Offering) -> dict[CohortStage, int]:
         """How many of `people` are at each stage. One pass over the attempts beats a look for each."""
         held, staged = self.entitlements(test), self._staged(test)
         place = Window(RowNumber(), partition_by="user", order_by=_ranks(test))
@@ -126,7 +126,7 @@ class Progress:
         others = held.filter(~Exists(staged.filter(user=OuterRef("user"))))
         unstarted = one_each(others).annotate(stage=_stage_before_starting(test))
         found.update(dict(unstarted.values_list("stage").annotate(Count("pk"))))
-        return {stage: found[stage] for stage in Stage}
+        return {stage: found[stage] for stage in CohortStage}
 
     def attempts(self, test: Offering) -> QuerySet[Any]:
         """Those that began and are the cohort's: it paid for them, or they fell in the person's time in it.
@@ -146,13 +146,13 @@ class Progress:
         """The attempts that can say where someone stands, each with the `stage` that it would give them."""
         pass_mark = _hundredths("result__pass_mark")
         verdicts = [
-            When(VISIBLE & Q(percentage__gte=pass_mark), then=Value(Stage.PASSED)),
-            When(VISIBLE & Q(percentage__lt=pass_mark), then=Value(Stage.NOT_PASSED)),
+            When(VISIBLE & Q(percentage__gte=pass_mark), then=Value(CohortStage.PASSED)),
+            When(VISIBLE & Q(percentage__lt=pass_mark), then=Value(CohortStage.NOT_PASSED)),
         ]
         stage = Case(
             *(verdicts if self.sight != Sight.NO_MARKS else []),
-            When(state=State.IN_PROGRESS, then=Value(Stage.STARTED)),
-            default=Value(Stage.FINISHED),
+            When(state=State.IN_PROGRESS, then=Value(CohortStage.STARTED)),
+            default=Value(CohortStage.FINISHED),
         )
         kept = self.attempts(test).filter(VISIBLE | Q(returned_at=None))
         return kept.alias(percentage=_PERCENTAGE).annotate(stage=stage)
@@ -175,21 +175,21 @@ def _stage_before_starting(test: Offering) -> Case:
     is_in_time = Q(created_at__lte=Coalesce(OuterRef("valid_until"), "created_at"))
     bookings = Booking.objects.filter(_sifted(Q(is_in_time, offering=test)), user=OuterRef("user"))
     return Case(
-        When(revoked_at__isnull=False, then=Value(Stage.REVOKED)),
-        When(user=None, then=Value(Stage.INVITED)),
-        When(Exists(bookings.expected()), then=Value(Stage.BOOKED)),
+        When(revoked_at__isnull=False, then=Value(CohortStage.REVOKED)),
+        When(user=None, then=Value(CohortStage.INVITED)),
+        When(Exists(bookings.expected()), then=Value(CohortStage.BOOKED)),
         When(
             Exists(bookings.filter(state=Status.MISSED, changed_at__gte=OuterRef("created_at"))),
-            then=Value(Stage.MISSED),
+            then=Value(CohortStage.MISSED),
         ),
-        default=Value(Stage.SIGNED_UP),
+        default=Value(CohortStage.SIGNED_UP),
     )
 
 
-def funnel(counts: dict[Stage, int]) -> dict[Stage, int]:
+def funnel(counts: dict[CohortStage, int]) -> dict[CohortStage, int]:
     """How many came at least as far as each stage."""
     reached, total = {}, 0
-    for stage in reversed([stage for stage in Stage if stage != Stage.REVOKED]):
+    for stage in reversed([stage for stage in CohortStage if stage != CohortStage.REVOKED]):
         reached[stage] = total = total + counts[stage]
-    del reached[Stage.MISSED], reached[Stage.NOT_PASSED]
+    del reached[CohortStage.MISSED], reached[CohortStage.NOT_PASSED]
     return dict(reversed(reached.items()))

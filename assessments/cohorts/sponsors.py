@@ -20,7 +20,7 @@ from . import acts
 from .listing import Listing
 from .models import Act, Cohort, Sponsorship, SponsorshipQuerySet
 from .previews import preview
-from .progress import Progress
+from .progress import CohortProgress
 
 if TYPE_CHECKING:
     from portal.accounts.models import User
@@ -41,7 +41,7 @@ def add(sponsorship: Sponsorship, by: "User") -> None:
     else:
         mail.queue_template(sponsorship.email, "sponsoring", {"sponsorship": sponsorship})
     act = Act(cohort=cohort, kind=Act.Kind.INTRODUCE, sponsorship=sponsorship, created_by=by)
-    listing = Listing(Progress(cohort))
+    listing = Listing(CohortProgress(cohort))
     act.whom, members = str(listing), preview(act, listing)
     if any(member.is_touched for member in members):
         acts.begin(act, members)

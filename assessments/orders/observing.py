@@ -19,7 +19,7 @@ UNPAID = {
 }
 
 
-def observe(order: Order, standing: payments.Standing, asked_at: datetime) -> None:
+def observe(order: Order, standing: payments.LinkStanding, asked_at: datetime) -> None:
     with changing(order):
         if order.checked_at and asked_at < order.checked_at <= timezone.now():
             return  # A worker that froze must not undo a newer answer.

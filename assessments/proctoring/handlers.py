@@ -12,12 +12,9 @@ from integrations.outbox.models import Job
 from integrations.vendors import examunit_client, has_examunit
 
 from . import exams, work
-from .invitations import invite
 from .models import Exam, Incident, Session
 from .refusals import refusal_ends
 from .stages import OVER
-
-__all__ = ["align_exam", "align_exams", "invite", "prune", "withdraw"]
 
 
 @work.ALIGN_EXAMS.handler

@@ -6,6 +6,6 @@ uses the ORM as it is. No row is kept: each call asks the database. It imports n
 
 from .inserting import insert
 from .slots import Ids
-from .statements import Change, deleting, prepared, updating
+from .statements import Write, deleting, prepared, updating
 
-__all__ = ["Change", "Ids", "deleting", "insert", "prepared", "updating"]
+__all__ = ["Ids", "Write", "deleting", "insert", "prepared", "updating"]

@@ -22,27 +22,27 @@ from .slots import Slot
 Row = TypeVar("Row")
 
 
-class Change(NamedTuple):
+class Write(NamedTuple):
     query: Query
 
 
-def updating(rows: QuerySet[Any, Any], **values: Any) -> Change:
+def updating(rows: QuerySet[Any, Any], **values: Any) -> Write:
     query: Any = rows.query.chain(UpdateQuery)
     query.add_update_values(values)
-    return Change(query)
+    return Write(query)
 
 
-def deleting(rows: QuerySet[Any, Any]) -> Change:
+def deleting(rows: QuerySet[Any, Any]) -> Write:
     """For rows to which no others refer: nothing cascades."""
-    return Change(rows.query.chain(DeleteQuery))
+    return Write(rows.query.chain(DeleteQuery))
 
 
 @overload
-def prepared(build: Callable[..., Change]) -> Callable[..., int]: ...
+def prepared(build: Callable[..., Write]) -> Callable[..., int]: ...
 @overload
 def prepared(build: Callable[..., QuerySet[Any, Row]]) -> Callable[..., list[Row]]: ...
 def prepared(build: Callable[..., Any]) -> Callable[..., Any]:
-    """A query then gives its rows, and a `Change` the number that it changed.
+    """A query then gives its rows, and a `Write` the number that it changed.
 
     A positional argument is one value, never None, or a list or set of ids. The function sees only a `Slot`
     for it. A keyword argument is seen as it is, and each value of it gets SQL of its own. The function must
@@ -52,7 +52,7 @@ def prepared(build: Callable[..., Any]) -> Callable[..., Any]:
     @lru_cache(maxsize=512)
     def write(vendor: str, *kinds: type, **constants: Any) -> Statement:
         built = build(*(Slot(place, kind) for place, kind in enumerate(kinds)), **constants)
-        return Statement(built.query) if isinstance(built, Change) else Selection(built)
+        return Statement(built.query) if isinstance(built, Write) else Selection(built)
 
     @wraps(build)
     def run(*values: Any, **constants: Any) -> Any:

@@ -12,7 +12,7 @@ from django.db import Error, connection
 from django.db.models import Q, QuerySet
 from django.utils import timezone
 
-from integrations.database import Change, insert, prepared, updating
+from integrations.database import Write, insert, prepared, updating
 
 from .meanwhile import meanwhile
 from .models import Lock
@@ -55,13 +55,13 @@ def exclusive(name: str, *, patience: float = 10) -> Iterator[None]:
 
 
 @prepared
-def _take_if_free(name: str, lease: uuid.UUID, now: datetime, until: datetime) -> Change:
+def _take_if_free(name: str, lease: uuid.UUID, now: datetime, until: datetime) -> Write:
     free = Lock.objects.filter(Q(lease=None) | Q(leased_until__lte=now), name=name)
     return updating(free, lease=lease, leased_until=until)
 
 
 @prepared
-def _release(name: str, lease: uuid.UUID, now: datetime) -> Change:
+def _release(name: str, lease: uuid.UUID, now: datetime) -> Write:
     return updating(Lock.objects.filter(name=name, lease=lease), lease=None, leased_until=now)
 
 

@@ -7,7 +7,7 @@ from django.db import transaction
 from django.db.models import QuerySet
 from django.utils import timezone
 
-from integrations.database import Change, insert, prepared, updating
+from integrations.database import Write, insert, prepared, updating
 
 from .models import Pace
 
@@ -24,7 +24,7 @@ def _locked(name: str) -> QuerySet[Pace]:
 
 
 @prepared
-def _save(name: str, next_at: datetime, paused_until: datetime) -> Change:
+def _save(name: str, next_at: datetime, paused_until: datetime) -> Write:
     return updating(Pace.objects.filter(name=name), next_at=next_at, paused_until=paused_until)
 
 

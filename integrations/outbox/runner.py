@@ -10,7 +10,7 @@ from django.db import transaction
 from django.db.models import Q, QuerySet
 from django.utils import timezone
 
-from integrations.database import Change, deleting, prepared, updating
+from integrations.database import Write, deleting, prepared, updating
 from integrations.examunit import ExamUnitError
 from integrations.mettl import MettlError
 from integrations.redaction import redact
@@ -50,17 +50,17 @@ def _lock_batch(lane: str, now: datetime, group: str, *, kind: str, size: int) -
 
 
 @prepared
-def _hold(ids: list[int], lease: uuid.UUID, until: datetime) -> Change:
+def _hold(ids: list[int], lease: uuid.UUID, until: datetime) -> Write:
     return updating(Job.objects.filter(pk__in=ids), lease=lease, leased_until=until, owed_again=False)
 
 
 @prepared
-def _delete_unless_owed_again(ids: list[int], lease: uuid.UUID) -> Change:
+def _delete_unless_owed_again(ids: list[int], lease: uuid.UUID) -> Write:
     return deleting(Job.objects.filter(pk__in=ids, lease=lease, owed_again=False))
 
 
 @prepared
-def _let_go(ids: list[int], lease: uuid.UUID, tries: int, error: str) -> Change:
+def _let_go(ids: list[int], lease: uuid.UUID, tries: int, error: str) -> Write:
     held = Job.objects.filter(pk__in=ids, lease=lease)
     return updating(held, lease=None, leased_until=None, tries=tries, last_error=error)
 

@@ -25,7 +25,7 @@ _NO_SUCH_ADDRESS = re.compile(
 _idle: deque[tuple[BaseEmailBackend, float]] = deque()
 
 
-class Refusal(NamedTuple):
+class SmtpRefusal(NamedTuple):
     code: int
     words: str
     is_of_the_sender: bool
@@ -44,7 +44,7 @@ class Refusal(NamedTuple):
         return bool(_NO_SUCH_ADDRESS.search(words))
 
 
-def refusal_in(error: OSError) -> Refusal | None:
+def refusal_in(error: OSError) -> SmtpRefusal | None:
     """What the server said, if it said anything."""
     reply: bytes | str
     if isinstance(error, smtplib.SMTPRecipientsRefused):
@@ -54,7 +54,7 @@ def refusal_in(error: OSError) -> Refusal | None:
     else:
         return None
     words = reply.decode(errors="replace") if isinstance(reply, bytes) else reply
-    return Refusal(
+    return SmtpRefusal(
         code, " ".join(words.split())[:LONGEST_REPLY], isinstance(error, smtplib.SMTPSenderRefused)
     )
 

@@ -6,7 +6,7 @@ from datetime import datetime, timedelta
 from django.db.models import F
 from django.utils import timezone
 
-from integrations.database import Change, prepared, updating
+from integrations.database import Write, prepared, updating
 
 from .models import Lane, Tally
 
@@ -18,7 +18,7 @@ _last_beats: dict[str, float] = {}
 
 
 @prepared
-def _add(name: str, seconds: float, now: datetime) -> Change:
+def _add(name: str, seconds: float, now: datetime) -> Write:
     tally = Tally.objects.filter(name=name)
     return updating(tally, count=F("count") + 1, seconds=F("seconds") + seconds, last_at=now)
 

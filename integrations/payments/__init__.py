@@ -2,7 +2,17 @@
 
 from .errors import BadAmount, Denied, Missing, PaymentError, RateLimited, Refused, Unavailable
 from .hints import Hint
-from .interface import Dispute, Link, LinkState, Payment, Provider, Purchase, Refund, RefundState, Standing
+from .interface import (
+    Dispute,
+    Link,
+    LinkStanding,
+    LinkState,
+    Payment,
+    Provider,
+    Purchase,
+    Refund,
+    RefundState,
+)
 from .money import CURRENCIES, Money
 
 __all__ = [
@@ -12,6 +22,7 @@ __all__ = [
     "Dispute",
     "Hint",
     "Link",
+    "LinkStanding",
     "LinkState",
     "Missing",
     "Money",
@@ -23,6 +34,5 @@ __all__ = [
     "Refund",
     "RefundState",
     "Refused",
-    "Standing",
     "Unavailable",
 ]

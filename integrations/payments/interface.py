@@ -113,7 +113,7 @@ class Payment:
 
 
 @dataclass(frozen=True)
-class Standing:
+class LinkStanding:
     """The provider's present answer about a link. It stays paid after a refund or a dispute."""
 
     link_id: str
@@ -139,13 +139,13 @@ class Provider(ABC):
         """The one link for this reference, however many answers were lost on the way."""
 
     @abstractmethod
-    def standing(self, link_id: str) -> Standing: ...
+    def standing(self, link_id: str) -> LinkStanding: ...
 
     @abstractmethod
     def link_of(self, payment_id: str) -> str | None:
         """The id of the link through which a payment came, as a refund's event names only the payment."""
 
-    def cancel(self, link_id: str) -> Standing:
+    def cancel(self, link_id: str) -> LinkStanding:
         """Close the link if it is open. Read the answer: the payer may have been quicker."""
         try:
             self._close(link_id)

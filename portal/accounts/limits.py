@@ -15,7 +15,7 @@ from django.http import HttpRequest
 from django.utils import timezone
 from django.utils.crypto import salted_hmac
 
-from integrations.database import Change, deleting, insert, prepared
+from integrations.database import Write, deleting, insert, prepared
 
 from .models import Try
 
@@ -27,7 +27,7 @@ def _counts(counter: str, now: datetime) -> QuerySet[Try, int]:
 
 
 @prepared
-def _forget(tries: list[int]) -> Change:
+def _forget(tries: list[int]) -> Write:
     return deleting(Try.objects.filter(pk__in=tries))
 
 

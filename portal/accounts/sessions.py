@@ -11,7 +11,7 @@ from django.db.models import QuerySet
 from django.utils import timezone
 from django.utils.crypto import get_random_string
 
-from integrations.database import Change, insert, prepared, updating
+from integrations.database import Write, insert, prepared, updating
 
 #: A session names the backend that signed it in, and Django signs out one whose backend is not installed.
 RENAMED = {"allauth.account.auth_backends.AuthenticationBackend": "portal.accounts.backends.Backend"}
@@ -23,7 +23,7 @@ def _data(key: str, now: datetime) -> QuerySet[Session, str]:
 
 
 @prepared
-def _rewrite(key: str, data: str, expiry: datetime) -> Change:
+def _rewrite(key: str, data: str, expiry: datetime) -> Write:
     return updating(Session.objects.filter(pk=key), session_data=data, expire_date=expiry)
 
 

@@ -18,7 +18,7 @@ from assessments.backoffice.cohorts import overview
 from assessments.bookings.models import Booking
 from assessments.cohorts.listing import Listing
 from assessments.cohorts.models import Cohort
-from assessments.cohorts.progress import Progress
+from assessments.cohorts.progress import CohortProgress
 from assessments.entitlements.models import Entitlement, Plan
 from tests.api.test_api import shop_with, token_of
 from tests.cohorts.steps import exported, page_of, sat, stages
@@ -170,7 +170,7 @@ def test_the_database_judges_as_the_students_page_does(world):
                 returned_at=timezone.now() if returned else None,
             )
 
-        (line,) = Listing(Progress(cohort)).lines()
+        (line,) = Listing(CohortProgress(cohort)).lines()
 
         verdict = line.result and line.result.passed
         assert {"passed": True, "not_passed": False}.get(line.stage) == verdict

@@ -9,7 +9,7 @@ from assessments.bookings.models import Status
 from assessments.catalog.models import Offering
 from assessments.certificates.issuing import News
 from assessments.certificates.models import Revocation
-from assessments.cohorts.progress import Stage
+from assessments.cohorts.progress import CohortStage
 from assessments.entitlements.models import Validity
 from assessments.orders.models import order
 from assessments.students.progress import Step
@@ -26,7 +26,7 @@ VALUES = {
     "certificate.revocation": Revocation,
     "entitlement.status": Validity,
     "form.shelf": Shelf,
-    "line.stage": Stage,
+    "line.stage": CohortStage,
     "news": News,
     "offering.counting": Offering.Counting,
     "order.entitlement.status": Validity,

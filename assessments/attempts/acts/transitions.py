@@ -11,7 +11,7 @@ from django.db.models import QuerySet
 from django.utils import timezone
 
 from assessments.proctoring import work as proctoring_work
-from integrations.database import Change, insert, prepared, updating
+from integrations.database import Write, insert, prepared, updating
 
 from .. import work
 from ..models import MOVES, Attempt, Entry, Seat, State
@@ -94,7 +94,7 @@ def move_to_ready(attempts: list[Attempt], text: str) -> None:
 
 
 @prepared
-def _save_ready(pk: int, link: str, status: str, now: datetime) -> Change:
+def _save_ready(pk: int, link: str, status: str, now: datetime) -> Write:
     attempt = Attempt.objects.filter(pk=pk)
     return updating(attempt, state=State.READY, link=link, mettl_status=status, changed_at=now)
 

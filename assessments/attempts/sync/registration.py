@@ -13,7 +13,7 @@ from assessments.catalog.editing import edit_schedule
 from assessments.catalog.mirror import note_missing
 from assessments.catalog.models import Run
 from assessments.catalog.refusals import Refusal
-from integrations.database import Change, prepared, updating
+from integrations.database import Write, prepared, updating
 from integrations.mettl import MAX_REGISTRATIONS, ErrorCode, MettlError, Missing, Refused, Registrant
 from integrations.mettl.sittings import COMPLETED, IN_PROGRESS, Registration
 from integrations.outbox.models import Job
@@ -81,7 +81,7 @@ def _with_extra_time(seats: list[int]) -> QuerySet[Attempt, int]:
 
 
 @prepared
-def _change_seats(seats: list[int], **values: object) -> Change:
+def _change_seats(seats: list[int], **values: object) -> Write:
     return updating(Seat.objects.filter(pk__in=seats), **values)
 
 

@@ -13,8 +13,8 @@ from django.template.response import TemplateResponse
 from django.urls import URLPattern, path, reverse
 from django.utils.text import capfirst
 
-from ..catalog.mettl_forms.base import VENDOR_ERRORS, explain
 from . import returning
+from .errors import VENDOR_ERRORS, explain
 
 M = TypeVar("M", bound=Model)
 V = TypeVar("V", bound=Callable[..., HttpResponseBase])

@@ -12,7 +12,7 @@ from assessments.catalog.refusals import Refusal
 from assessments.cohorts import acts, previews, sponsors
 from assessments.cohorts.listing import Listing
 from assessments.cohorts.models import Act, Cohort, Sponsorship
-from assessments.cohorts.progress import VERDICTS, Progress
+from assessments.cohorts.progress import VERDICTS, CohortProgress
 from assessments.entitlements.models import Entitlement
 
 from ..admin import shown
@@ -76,7 +76,7 @@ class CohortAdmin(DetailAdmin[Cohort]):
         return self.back(Cohort.objects.named(name))
 
     def detail(self, request: Any, cohort: Cohort) -> Any:
-        progress = Progress(cohort, sight_of(request.user))
+        progress = CohortProgress(cohort, sight_of(request.user))
         if file := export(request, progress):
             return file
         return self.render(
@@ -94,7 +94,7 @@ class CohortAdmin(DetailAdmin[Cohort]):
     @page("<int:pk>/act/", needs=MAY_ACT)
     def act(self, request: StaffRequest, cohort: Cohort) -> HttpResponseBase:
         kind = request.GET.get("kind", "")
-        listing = FilterForm(request.GET, Progress(cohort, sight_of(request.user))).listing()
+        listing = FilterForm(request.GET, CohortProgress(cohort, sight_of(request.user))).listing()
         if kind not in ACT_FORMS or listing is None:
             raise Refusal("Choose whom and what on the cohort's page.")
         form = ACT_FORMS[kind](request.POST or None)

@@ -7,7 +7,7 @@ from django.utils import timezone
 
 from assessments.cohorts.listing import FILTERS, Listing
 from assessments.cohorts.models import Act, Sponsorship
-from assessments.cohorts.progress import VERDICTS, Progress, Sight
+from assessments.cohorts.progress import VERDICTS, CohortProgress, Sight
 from assessments.entitlements.models import MAX_ATTEMPTS, MAX_EXTRA_MINUTES
 from assessments.notices.models import MAX_BODY, Message
 
@@ -29,7 +29,7 @@ class FilterForm(forms.Form):
     test = forms.ChoiceField(required=False)
     q = forms.CharField(label="Name or address", required=False, max_length=254)
 
-    def __init__(self, data: Any, progress: Progress) -> None:
+    def __init__(self, data: Any, progress: CohortProgress) -> None:
         super().__init__(data)
         self.progress, self.tests = progress, {str(test.pk): test for test in progress.tests}
         hidden = VERDICTS if progress.sight == Sight.NO_MARKS else ()

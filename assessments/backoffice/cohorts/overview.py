@@ -9,7 +9,7 @@ from django.utils import timezone
 from django.utils.text import slugify
 
 from assessments.catalog.models import Offering
-from assessments.cohorts.progress import Progress, Sight, Stage, funnel
+from assessments.cohorts.progress import CohortProgress, CohortStage, Sight, funnel
 
 from ..admin.pagination import page_number
 from ..reporting.cohorts import cohort_rows
@@ -21,7 +21,7 @@ LINES_PER_PAGE = 100
 LARGE, KEPT_SECONDS = 2000, 30
 
 
-def overview(request: HttpRequest, progress: Progress) -> dict[str, Any]:
+def overview(request: HttpRequest, progress: CohortProgress) -> dict[str, Any]:
     form, number = FilterForm(request.GET, progress), page_number(request)
     context = {"cohort": progress.cohort, "filter": form}
     if (listing := form.listing()) is None:
@@ -38,7 +38,7 @@ def overview(request: HttpRequest, progress: Progress) -> dict[str, Any]:
     }
 
 
-def _counts(progress: Progress, test: Offering) -> tuple[dict[Stage, int], datetime | None]:
+def _counts(progress: CohortProgress, test: Offering) -> tuple[dict[CohortStage, int], datetime | None]:
     """With the time at which they were counted, unless that was just now."""
     key = f"funnel:{progress.cohort.pk}:{test.pk}:{progress.sight.name}"
     if kept := cache.get(key):
@@ -49,24 +49,24 @@ def _counts(progress: Progress, test: Offering) -> tuple[dict[Stage, int], datet
     return counts, None
 
 
-def _funnel(progress: Progress, test: Offering) -> dict[str, Any]:
+def _funnel(progress: CohortProgress, test: Offering) -> dict[str, Any]:
     counts, counted_at = _counts(progress, test)
     reached = funnel(counts)
-    is_judged = test.pass_mark is not None or counts[Stage.PASSED] or counts[Stage.NOT_PASSED]
+    is_judged = test.pass_mark is not None or counts[CohortStage.PASSED] or counts[CohortStage.NOT_PASSED]
     if not is_judged or progress.sight == Sight.NO_MARKS:
-        del reached[Stage.PASSED]
+        del reached[CohortStage.PASSED]
     if not test.needs_booking:
-        del reached[Stage.BOOKED]
+        del reached[CohortStage.BOOKED]
     return {
         "test": test,
         "counted_at": counted_at,
         "bars": [(stage.label, count) for stage, count in reached.items()],
-        "total": reached[Stage.INVITED],
+        "total": reached[CohortStage.INVITED],
         "now": [(stage, count) for stage, count in counts.items() if count],
     }
 
 
-def export(request: HttpRequest, progress: Progress) -> HttpResponseBase | None:
+def export(request: HttpRequest, progress: CohortProgress) -> HttpResponseBase | None:
     """The file, if the address asks for one."""
     format = request.GET.get("download")
     if format not in ("csv", "xlsx") or (listing := FilterForm(request.GET, progress).listing()) is None:

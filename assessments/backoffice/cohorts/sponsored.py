@@ -11,7 +11,7 @@ from django.views.decorators.cache import never_cache
 from django.views.decorators.http import require_safe
 
 from assessments.cohorts import sponsors
-from assessments.cohorts.progress import Progress, Sight
+from assessments.cohorts.progress import CohortProgress, Sight
 
 from ..admin.base import StaffRequest
 from .overview import export, overview
@@ -28,7 +28,7 @@ def sponsored(request: StaffRequest, pk: int) -> HttpResponseBase:
         messages.warning(request, "Sponsors must turn on two-factor codes before they see a cohort.")
         return redirect("mfa_activate_totp")
     sponsors.take_up(sponsorship, request.user)
-    progress = Progress(sponsorship.cohort, Sight.SPONSOR)
+    progress = CohortProgress(sponsorship.cohort, Sight.SPONSOR)
     if file := export(request, progress):
         return file
     context = {

@@ -25,7 +25,7 @@ OUTCOMES = {
 }
 
 
-class Exam(NamedTuple):
+class TodaysTest(NamedTuple):
     offering_id: int
     title: str
     hours: Span | None
@@ -44,7 +44,7 @@ class Chart(NamedTuple):
 
 
 class Figures(NamedTuple):
-    exams: list[Exam]
+    exams: list[TodaysTest]
     by_day: Chart
     charts: list[Chart]
 
@@ -60,7 +60,7 @@ def _midnight(day: date) -> datetime:
     return datetime.combine(day, time(), timezone.get_current_timezone())
 
 
-def _exams(today: date) -> list[Exam]:
+def _exams(today: date) -> list[TodaysTest]:
     """Each date that is open today, and each test with no fixed hours that somebody sat today."""
     dawn, dusk = _midnight(today), _midnight(today + timedelta(days=1))
     counted = {
@@ -78,7 +78,7 @@ def _exams(today: date) -> list[Exam]:
         is_today = hours is not None and hours.opens < dusk and run.is_offered
         if is_today or sitting or finished:
             shown = hours if is_today else None
-            exams.append(Exam(run.offering_id, run.offering.title, shown, ready, sitting, finished))
+            exams.append(TodaysTest(run.offering_id, run.offering.title, shown, ready, sitting, finished))
     return sorted(exams, key=lambda exam: (exam.hours.opens if exam.hours else dusk, exam.title))
 
 

@@ -32,11 +32,11 @@ class TroubleFilter(admin.SimpleListFilter):
         return queryset.filter(trouble[1]) if trouble else queryset
 
 
-class DecisionForm(ReasonForm):
+class CertificateDecisionForm(ReasonForm):
     seen = forms.IntegerField(widget=forms.HiddenInput)
 
 
-class CorrectionForm(DecisionForm):
+class CorrectionForm(CertificateDecisionForm):
     name = forms.CharField(max_length=LONGEST_NAME)
     title = forms.CharField(max_length=200)
 
@@ -102,7 +102,7 @@ class CertificateAdmin(DetailAdmin[Certificate]):
         rule: Callable[..., None],
         verb: str,
         intro: str,
-        form_class: type[DecisionForm] = DecisionForm,
+        form_class: type[CertificateDecisionForm] = CertificateDecisionForm,
         initial: dict[str, str] | None = None,
     ) -> HttpResponse:
         refuse_own(certificate.attempt, request.user)

@@ -10,7 +10,7 @@ from openpyxl.utils import range_boundaries
 
 from assessments.catalog.refusals import Refusal
 
-from .sheets import MAX_COLUMNS, MAX_UNPACKED_BYTES, UNPACKS_TOO_LARGE, Marks
+from .sheets import MAX_COLUMNS, MAX_UNPACKED_BYTES, UNPACKS_TOO_LARGE, Formatting
 
 LAST_ROW = 2**20
 MAX_ODS_CELLS = 1_500_000
@@ -31,8 +31,8 @@ def _scan(
     parser.ParseFile(source)
 
 
-def xlsx_marks(source: IO[bytes]) -> Marks:
-    marks, row = Marks(), 0
+def xlsx_formatting(source: IO[bytes]) -> Formatting:
+    formatting, row = Formatting(), 0
 
     def on_element(name: str, attributes: Attributes) -> None:
         nonlocal row
@@ -40,24 +40,24 @@ def xlsx_marks(source: IO[bytes]) -> Marks:
             case "row":
                 row = int(float(attributes.get("r", row + 1)))
                 if attributes.get("hidden") in ("1", "true"):
-                    marks.hidden_rows.add(row)
+                    formatting.hidden_rows.add(row)
             case "col" if attributes.get("hidden") in ("1", "true"):
                 first, last = int(attributes["min"]), int(attributes["max"])
-                marks.hidden_places.update(range(max(first - 1, 0), min(last, MAX_COLUMNS)))
+                formatting.hidden_places.update(range(max(first - 1, 0), min(last, MAX_COLUMNS)))
             case "mergeCell":
                 left, top, _, bottom = range_boundaries(attributes["ref"])
                 if left and top and bottom and top < bottom and left <= MAX_COLUMNS:
-                    marks.merges[top].append((left - 1, bottom))
+                    formatting.merges[top].append((left - 1, bottom))
 
     _scan(source, on_element)
-    return marks
+    return formatting
 
 
 @dataclass
 class OdsTable:
     """Follows a table's elements. Each may stand for many rows, columns or cells that are alike."""
 
-    marks: Marks = field(default_factory=Marks)
+    formatting: Formatting = field(default_factory=Formatting)
     percentages: set[tuple[int, int]] = field(default_factory=set)
     height: int = 0
     width: int = 0
@@ -66,8 +66,8 @@ class OdsTable:
     _rows: range = range(1, 1)
     _next_place: int = 0
 
-    def get_marks(self) -> Marks:
-        return self.marks
+    def get_formatting(self) -> Formatting:
+        return self.formatting
 
     def follow(self, name: str, attributes: Attributes) -> None:
         is_hidden = attributes.get("table:visibility", "visible") != "visible"
@@ -75,10 +75,10 @@ class OdsTable:
             count = int(attributes.get("table:number-rows-repeated", 1))
             self._rows, self._next_place = range(self._rows.stop, self._rows.stop + max(count, 1)), 0
             if is_hidden:
-                self.marks.hidden_rows.update(range(self._rows.start, min(self._rows.stop, LAST_ROW)))
+                self.formatting.hidden_rows.update(range(self._rows.start, min(self._rows.stop, LAST_ROW)))
         elif name == "table:table-column":
             places = self._take_places(attributes)
-            self.marks.hidden_places.update(places[:MAX_COLUMNS] if is_hidden else ())
+            self.formatting.hidden_places.update(places[:MAX_COLUMNS] if is_hidden else ())
         elif name in ("table:table-cell", "table:covered-table-cell"):
             places = self._take_places(attributes)
             self._copies = len(places) * len(self._rows)
@@ -102,7 +102,7 @@ class OdsTable:
         if attributes.get("office:value-type") == "percentage":
             self.percentages.update(product(self._rows, places))
         if (span := int(attributes.get("table:number-rows-spanned", 1))) > 1 and places.start < MAX_COLUMNS:
-            self.marks.merges[self._rows.start].append((places.start, self._rows.start + span - 1))
+            self.formatting.merges[self._rows.start].append((places.start, self._rows.start + span - 1))
 
 
 def ods_tables(source: IO[bytes]) -> dict[str, OdsTable]:

@@ -34,8 +34,8 @@ class Roster:
         self.choices, self._targets = choices, targets_by_name()
         selection = select_sheet(read_sheets(content), choices.sheet)
         self.sheet, self.sheets, self.notes = selection.sheet.name, selection.names, selection.notes
-        self._marks, self._places = selection.sheet.marks(), set[int]()
-        rows = self._filled(self._marks.unmerge(selection.sheet.rows()))
+        self._formatting, self._places = selection.sheet.formatting(), set[int]()
+        rows = self._filled(self._formatting.unmerge(selection.sheet.rows()))
         head = list(islice(rows, HEADER_SEARCH + SAMPLE))
         start, self._headings = find_header(head, self._targets) or (0, [])
         below = [row for row in head if row[0] > start]
@@ -103,7 +103,7 @@ class Roster:
                 passed.append(number)
                 continue
             line = reader.read(number, cells)
-            if number in self._marks.hidden_rows:
+            if number in self._formatting.hidden_rows:
                 hidden.append(number)
                 line.doubt("The row is hidden in the sheet.")
             if line.is_doubtful and self.choices.skip_doubtful and line.is_taken:
@@ -132,7 +132,7 @@ class Roster:
         if MAX_COLUMNS in self._places:
             self.notes.append(f"Only the first {MAX_COLUMNS} columns were read.")
         for column in self.layout.columns:
-            hidden = "It is hidden in the sheet." if column.place in self._marks.hidden_places else ""
+            hidden = "It is hidden in the sheet." if column.place in self._formatting.hidden_places else ""
             column.remark = " ".join(filter(None, [column.remark, hidden, _caution(column)]))
 
 

@@ -31,7 +31,7 @@ Row = tuple[int, list[Cell]]
 
 
 @dataclass
-class Marks:
+class Formatting:
     """What a workbook knows beside its values. Rows count from 1, and a column's place from 0."""
 
     hidden_rows: set[int] = field(default_factory=set)
@@ -58,7 +58,7 @@ class Sheet:
     name: str
     rows: Callable[[], Iterator[Row]]
     #: A function, because it takes a pass over the sheet, which only the chosen one is worth.
-    marks: Callable[[], Marks] = Marks
+    formatting: Callable[[], Formatting] = Formatting
     is_hidden: bool = False
 
 

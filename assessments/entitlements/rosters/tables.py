@@ -48,7 +48,7 @@ def read_table(content: bytes) -> Iterator[Row]:
     selection = select_sheet(read_sheets(content))
     if selection.problem:
         raise Refusal(selection.problem)
-    return selection.sheet.marks().unmerge(selection.sheet.rows())
+    return selection.sheet.formatting().unmerge(selection.sheet.rows())
 
 
 def select_sheet(sheets: list[Sheet], name: str = "") -> Selection:

@@ -23,7 +23,7 @@ from .sheets import (
     TOO_LONG,
     UNPACKS_TOO_LARGE,
     Cell,
-    Marks,
+    Formatting,
     Row,
     Sheet,
     cell_of,
@@ -67,7 +67,7 @@ def _xlsx(content: bytes) -> list[Sheet]:
         Sheet(
             sheet.title,
             partial(_numbered, _xlsx_rows, sheet),
-            partial(_xlsx_marks, sheet),
+            partial(_xlsx_formatting, sheet),
             is_hidden=sheet.sheet_state != "visible",
         )
         for sheet in book.worksheets
@@ -83,9 +83,9 @@ def _xlsx_rows(sheet: Any) -> Iterator[list[Cell]]:
         ]
 
 
-def _xlsx_marks(sheet: Any) -> Marks:
+def _xlsx_formatting(sheet: Any) -> Formatting:
     with _damage_refused(), sheet._get_source() as source:
-        return markup.xlsx_marks(source)
+        return markup.xlsx_formatting(source)
 
 
 def _xls(content: bytes) -> list[Sheet]:
@@ -96,7 +96,7 @@ def _xls(content: bytes) -> list[Sheet]:
         Sheet(
             sheet.name,
             partial(_numbered, _xls_rows, sheet),
-            partial(_xls_marks, sheet),
+            partial(_xls_formatting, sheet),
             is_hidden=bool(sheet.visibility),
         )
         for sheet in book.sheets()
@@ -122,14 +122,14 @@ def _xls_cell(cell: Any, book: Any) -> Cell:
     return cell_of(cell.value)
 
 
-def _xls_marks(sheet: Any) -> Marks:
-    marks = Marks(
+def _xls_formatting(sheet: Any) -> Formatting:
+    formatting = Formatting(
         hidden_rows={index + 1 for index, row in sheet.rowinfo_map.items() if row.hidden},
         hidden_places={place for place, column in sheet.colinfo_map.items() if column.hidden},
     )
     for top, bottom, left, _ in sheet.merged_cells:
-        marks.merges[top + 1].append((left, bottom))
-    return marks
+        formatting.merges[top + 1].append((left, bottom))
+    return formatting
 
 
 def _ods(content: bytes, archive: zipfile.ZipFile) -> list[Sheet]:
@@ -140,7 +140,7 @@ def _ods(content: bytes, archive: zipfile.ZipFile) -> list[Sheet]:
         Sheet(
             sheet.name,
             partial(_numbered, _ods_rows, book.get_sheet_by_name(sheet.name), tables[sheet.name]),
-            tables[sheet.name].get_marks,
+            tables[sheet.name].get_formatting,
             is_hidden=sheet.visible != SheetVisibleEnum.Visible,
         )
         for sheet in book.sheets_metadata

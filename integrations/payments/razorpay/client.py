@@ -15,12 +15,12 @@ from integrations.payments.interface import (
     REFUND_NOTE,
     Dispute,
     Link,
+    LinkStanding,
     LinkState,
     Payment,
     Provider,
     Purchase,
     Refund,
-    Standing,
 )
 from integrations.payments.money import Money
 
@@ -76,7 +76,7 @@ class Client(Provider):
             link = made[0]
         return Link(link.id, link.short_url)
 
-    def standing(self, link_id: str) -> Standing:
+    def standing(self, link_id: str) -> LinkStanding:
         link = self._call(payloads.Link, "GET", "payment_links", link_id)
         tries = self._tries(link)
         received = [self._received(payment) for payment in tries if payment.captured]
@@ -88,7 +88,7 @@ class Client(Provider):
             )
             for payment in received
         )
-        return Standing(link.id, link.reference_id or "", _state(link, tries), payments)
+        return LinkStanding(link.id, link.reference_id or "", _state(link, tries), payments)
 
     def link_of(self, payment_id: str) -> str | None:
         with suppress(errors.Missing):

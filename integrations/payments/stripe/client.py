@@ -17,12 +17,12 @@ from integrations.payments.interface import (
     REFUND_NOTE,
     Dispute,
     Link,
+    LinkStanding,
     LinkState,
     Payment,
     Provider,
     Purchase,
     Refund,
-    Standing,
 )
 from integrations.payments.money import Money
 
@@ -80,9 +80,9 @@ class Client(Provider):
                 session = self._find(purchase)
         return Link(session.id, session.url or "")
 
-    def standing(self, link_id: str) -> Standing:
+    def standing(self, link_id: str) -> LinkStanding:
         session = self._call(Session, self._sessions.retrieve, link_id, {"expand": ["payment_intent"]})
-        standing = Standing(session.id, session.reference, session.state)
+        standing = LinkStanding(session.id, session.reference, session.state)
         if session.state is not LinkState.PAID or not session.intent:
             return standing
         disputes = self._all(

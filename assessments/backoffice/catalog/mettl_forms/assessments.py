@@ -6,7 +6,8 @@ from django.core.validators import RegexValidator, URLValidator
 
 from integrations.mettl import MettlError
 
-from .base import PLAIN_WORDS, EditForm
+from ...admin.errors import PLAIN_WORDS
+from .base import EditForm
 
 MAX_MINUTES = 7 * 24 * 60
 MAX_QUESTIONS = MAX_MARKS = 1000
