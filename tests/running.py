@@ -1,6 +1,5 @@
 """The portal's real processes, as tests start them and as a student without a browser visits them."""
 
-import html
 import re
 import sys
 from urllib.parse import urljoin
@@ -8,7 +7,7 @@ from urllib.parse import urljoin
 import requests
 
 from benchmarks.deployment import ROOT, wait_for
-from tests.world import PASSWORD
+from tests.world import PASSWORD, asks_to_sign_in, text_of
 
 MANAGE = [sys.executable, ROOT / "manage.py"]
 
@@ -46,7 +45,9 @@ class Visitor(requests.Session):
         return self.post(path, {**form, "csrfmiddlewaretoken": self.cookies["csrftoken"]})
 
     def read(self, path):
-        return " ".join(html.unescape(re.sub(r"<[^>]*>", " ", self.get(path).text)).split())
+        response = self.get(path)
+        assert not any(asks_to_sign_in(hop) for hop in response.history), f"{path} asked to sign in."
+        return text_of(response)
 
     def wait_to_read(self, path, words, seconds=60):
         wait_for(lambda: words in self.read(path), f"“{words}”", seconds)

@@ -42,7 +42,7 @@ def text_of(response):
 
 
 def asks_to_sign_in(response):
-    return urlsplit(response.get("Location", "")).path.startswith(SIGN_IN_PAGES)
+    return urlsplit(response.headers.get("Location", "")).path.startswith(SIGN_IN_PAGES)
 
 
 def command(*arguments):
@@ -119,6 +119,8 @@ class Person(Client):
     def read(self, target="/"):
         response = self.get(target if isinstance(target, str) else target.get_absolute_url(), follow=True)
         assert response.status_code == 200
+        if not response.wsgi_request.user.is_authenticated:  # A public page sends nobody to sign in.
+            pytest.fail(f"{self.email} read {response.wsgi_request.path} as a stranger")
         return text_of(response)
 
     def press_start(self, offering, **details):

@@ -1,4 +1,4 @@
 """Prices, checkout and refunds.
 
-It may import `attempts` and the apps below it. Only `sync` calls a payment provider.
+It may import `certificates` and the apps below it. Only `sync` calls a payment provider.
 """

@@ -1,4 +1,7 @@
-"""A typed client for ExamUnit's Service API. It needs requests and pydantic, and nothing of Django."""
+"""A typed client for ExamUnit's Service API.
+
+It may import requests, pydantic and `wire`, and nothing of Django.
+"""
 
 from .client import Client
 from .errors import Denied, ExamUnitError, Missing, Refused, Unavailable

@@ -1,4 +1,4 @@
 """Webhooks: verify, store, answer; then process. It knows no domain: apps register their handlers.
 
-It may import the vendors' packages and `outbox`.
+It may import the vendors' packages, `providers`, `outbox` and `database`.
 """

@@ -1,4 +1,7 @@
-"""A typed client for Mettl's REST API, v1 and v2. It needs requests and pydantic, and nothing of Django."""
+"""A typed client for Mettl's REST API, v1 and v2.
+
+It may import requests, pydantic and `wire`, and nothing of Django.
+"""
 
 from .client import MAX_PAGE, MAX_REGISTRATIONS, Client, Registrant, Upload
 from .errors import (

@@ -1,4 +1,7 @@
-"""Hosted payment pages behind one interface. It needs nothing of Django, and loads neither client."""
+"""Hosted payment pages behind one interface.
+
+It may import `wire`, and nothing of Django. Importing it loads neither provider's client.
+"""
 
 from .errors import BadAmount, Denied, Missing, PaymentError, RateLimited, Refused, Unavailable
 from .hints import Hint

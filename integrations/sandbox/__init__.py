@@ -1,4 +1,7 @@
-"""The vendors, simulated over real HTTP from their documents. It shares no code with our clients."""
+"""The vendors, simulated over real HTTP from their documents.
+
+It imports none of our clients, so that it cannot share their mistakes.
+"""
 
 from integrations.sandbox.lifecycle import Sandbox
 

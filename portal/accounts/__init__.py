@@ -1,4 +1,4 @@
 """Who someone is: the user, signing in, and the profile.
 
-The apps of `assessments` know its user only as a type.
+It may import `assessments` and `integrations`. They know its user only as a type.
 """

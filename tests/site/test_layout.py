@@ -42,7 +42,7 @@ def test_a_name_that_never_existed_is_still_an_error():
         resolve_name("assessments.attempts.work:NO_SUCH_WORK")
 
 
-def test_each_package_says_what_belongs_in_it():
+def test_each_package_says_what_belongs_in_it_and_what_it_may_import():
     packages = [
         file
         for top in ("portal", "assessments", "integrations")
@@ -50,7 +50,9 @@ def test_each_package_says_what_belongs_in_it():
     ]
     ours = [file for file in packages if not {"migrations", "management", "templatetags"} & set(file.parts)]
 
-    assert [file for file in ours if not ast.get_docstring(ast.parse(file.read_text()))] == []
+    docstrings = {file: ast.get_docstring(ast.parse(file.read_text())) or "" for file in ours}
+
+    assert [file for file, text in docstrings.items() if not re.search(r"\bimports?\b", text)] == []
 
 
 def test_each_kind_of_work_has_its_handler_loaded():

@@ -2,6 +2,7 @@
 
 import pytest
 
+from assessments.catalog.models import Visibility
 from portal.accounts.models import User
 
 
@@ -31,6 +32,16 @@ def test_being_sent_to_sign_in_fails_a_test_that_did_not_ask(world, leave):
     for step in (asha.read, asha.launch, lambda row: asha.press_start(row.offering)):
         with pytest.raises(pytest.fail.Exception, match="to /accounts/login/"):
             step(attempt)
+
+
+def test_so_does_reading_a_public_page_as_a_stranger(world):
+    asha, test = world.student(), world.offer(visibility=Visibility.PUBLIC)
+    assert test.title in asha.read(test)
+
+    asha.post("/accounts/logout/")
+
+    with pytest.raises(pytest.fail.Exception, match="as a stranger"):
+        asha.read(test)
 
 
 def test_so_does_the_admins_sign_in_page(world):

@@ -1,4 +1,4 @@
 """What changes an attempt, under its student's lock. It calls no vendor, and owes work instead.
 
-It may import `rules` and the models, and not `sync`.
+It may import `work`, `rules` and the models, and not `sync`.
 """

@@ -1,4 +1,4 @@
 """Questions that change nothing: who may start, how often, and what may be seen.
 
-It may import the models, and neither `acts` nor `sync`.
+It may import the models, and none of `work`, `acts` and `sync`.
 """

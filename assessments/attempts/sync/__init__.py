@@ -1,4 +1,4 @@
 """The worker's dealings with the vendors: telling them of an attempt, and applying what they answer.
 
-It may import `acts`, `rules` and the models.
+It may import `acts`, `work`, `rules` and the models.
 """

@@ -1,1 +1,4 @@
-"""Prices, orders, refunds and takings."""
+"""Prices, orders, refunds and takings.
+
+It may import the back office's other folders, and the apps below it.
+"""

@@ -1,1 +1,4 @@
-"""The pages that students see. None of them calls a vendor."""
+"""The pages that students see. None of them calls a vendor.
+
+It may import the rest of `students`, and any app below the audiences.
+"""

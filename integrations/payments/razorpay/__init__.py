@@ -1,4 +1,7 @@
-"""Razorpay Payment Links."""
+"""Razorpay Payment Links.
+
+It may import `wire` and the shared modules of `payments`, and not the other provider's folder.
+"""
 
 from integrations.payments.amounts import AmountRules
 

@@ -1,4 +1,7 @@
-"""Stripe Checkout. Only `client` loads Stripe's own package, which a web process can do without."""
+"""Stripe Checkout. Only `client` loads Stripe's own package, which a web process can do without.
+
+It may import `wire` and the shared modules of `payments`, and not the other provider's folder.
+"""
 
 from integrations.payments.amounts import AmountRules
 

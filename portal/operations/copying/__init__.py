@@ -1,1 +1,4 @@
-"""Copying one database into another, of the same kind or not."""
+"""Copying one database into another, of the same kind or not.
+
+It may import anything.
+"""

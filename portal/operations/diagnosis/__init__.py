@@ -1,4 +1,7 @@
-"""`doctor`'s checks. Each yields findings, and a finding that is not fine says what to do."""
+"""`doctor`'s checks. Each yields findings, and a finding that is not fine says what to do.
+
+It may import anything.
+"""
 
 from collections.abc import Callable, Iterator
 
