@@ -1,7 +1,10 @@
 """A revocation or a deactivation shuts a student out, and undoing it lets them back in."""
 
+from datetime import timedelta
+
 import pytest
 
+from assessments.attempts.acts import granting
 from assessments.attempts.models import Attempt, Hold, State
 from portal.accounts.models import User
 from tests.editing import edit
@@ -126,3 +129,75 @@ def test_a_deactivated_account_gets_no_mail_until_it_is_active_again(world):
     world.admin().act("release", second)
     world.work()
     assert len(mails("result is ready")) == 1
+
+
+def sit_again_unseen(world, attempt, meanwhile=lambda: None):
+    """It is reopened and ends again, and only then do we hear of it."""
+    world.mettl.reopen(*seat_of(attempt))
+    world.clock.shift(timedelta(minutes=10))
+    world.mettl.finish(*seat_of(attempt), 9.25)
+    world.clock.shift(timedelta(minutes=1))
+    meanwhile()
+    return world.settled(attempt)
+
+
+@pytest.mark.parametrize("is_seen", [True, False])
+def test_reopening_a_test_gives_nothing_to_someone_who_has_lost_access_since(world, access, is_seen):
+    test, asha = world.offer(paid=True), world.student()
+    entitlement = world.grant(asha, test)
+    attempt = world.sit(asha, test)
+    access(entitlement, False)
+    assert fresh(attempt).released_at
+
+    if is_seen:
+        world.mettl.reopen(*seat_of(attempt))
+        world.later(minutes=10)
+        assert (fresh(attempt).state, len(fresh(attempt).holds)) == (State.IN_PROGRESS, 1)
+    attempt = world.finish(attempt, 9.25) if is_seen else sit_again_unseen(world, attempt)
+
+    assert (attempt.result.marks, attempt.released_at, len(attempt.holds)) == (9.25, None, 1)
+    access(entitlement, True)
+    assert fresh(attempt).released_at
+
+
+def test_a_refunded_test_that_is_reopened_waits_for_an_admin_and_spends_no_other_purchase(world):
+    test, asha = world.offer(paid=True), world.student()
+    refunded = world.grant(asha, test, reference="order-1")
+    attempt = world.sit(asha, test)
+    world.grant(asha, test, reference="order-2")
+    granting.refund("order-1", "Refunded")
+
+    world.mettl.reopen(*seat_of(attempt))
+    world.work()
+    world.grant(asha, world.offer("unrelated", paid=True))
+
+    assert "Under review" in asha.read(world.settled(attempt))
+    assert (fresh(attempt).entitlement, fresh(attempt).holds) == (refunded, [Hold.REVOKED])
+    world.admin().act("lift_hold", attempt)
+    assert "9.25 / 10" in asha.read(world.finish(attempt, 9.25))
+    assert fresh(attempt).entitlement == refunded
+
+
+def test_a_refund_after_the_second_ending_neither_holds_it_nor_spends_another_purchase(world):
+    test, asha = world.offer(paid=True), world.student()
+    refunded = world.grant(asha, test, reference="order-1")
+    attempt = world.sit(asha, test)
+    world.grant(asha, test, reference="order-2")
+
+    attempt = sit_again_unseen(world, attempt, lambda: granting.refund("order-1", "Refunded"))
+
+    assert attempt.entitlement == refunded
+    assert "9.25 / 10" in asha.read(attempt)
+
+
+def test_a_sitting_that_an_admin_accepted_after_its_refund_spends_no_later_purchase(world):
+    test, asha = world.offer(paid=True), world.student()
+    refunded = world.grant(asha, test, reference="order-1")
+    attempt = world.begin(asha, test)
+    granting.refund("order-1", "Refunded")
+    world.admin().act("lift_hold", attempt)
+    assert not world.settled(attempt).hold
+
+    world.grant(asha, test, reference="order-2")
+
+    assert world.settled(attempt).entitlement == refunded

@@ -293,7 +293,7 @@ class Ledger:
         """A test that it pays for is held, unless another order can pay."""
         order.is_revoked = True
         for sitting in self.running:
-            if sitting.payer is order and "revoked" not in sitting.holds:
+            if sitting.payer is order and "revoked" not in sitting.holds | sitting.lifted:
                 sitting.payer = None
                 if self.attempts_left(sitting.student, sitting.offer)[1]:
                     sitting.payer = self.payer_for(sitting.student, sitting.offer)

@@ -70,8 +70,8 @@ def _follow_entitlement(attempt: Attempt, by: "User | None") -> None:
         return
     if not attempt.entitlement.revoked_at:
         _let_back_in(attempt, Hold.REVOKED, "Its entitlement was restored.", by)
-    elif not attempt.is_live or Hold.REVOKED in attempt.holds:
-        return
+    elif not attempt.is_live or attempt.holdings.filter(reason=Hold.REVOKED).exists():
+        return  # A hold that an admin has lifted settles it too.
     elif (allowance := allowance_for(attempt, timezone.now())).left:
         attempt.entitlement = allowance.entitlement
         attempt.save(update_fields=["entitlement"])

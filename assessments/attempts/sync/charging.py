@@ -35,6 +35,23 @@ def charge(attempt: Attempt) -> None:
         holds.place(attempt, Hold.UNBOOKED)
 
 
+def hold_if_access_is_gone(attempt: Attempt) -> None:
+    """It was reopened, so a revocation or a deactivation that spared it as finished now applies to it.
+
+    No other entitlement is charged: the student did not choose this, and may have plans for that one.
+    """
+    if not attempt.user.is_active:
+        holds.place(attempt, Hold.DEACTIVATED)
+    if _was_revoked_before_the_end(attempt):
+        holds.place(attempt, Hold.REVOKED)
+
+
+def _was_revoked_before_the_end(attempt: Attempt) -> bool:
+    if not (revoked_at := attempt.entitlement and attempt.entitlement.revoked_at):
+        return False
+    return attempt.finished_at is None or revoked_at < attempt.finished_at + SECOND
+
+
 def _doubt_about_address(attempt: Attempt, began: datetime) -> Hold | None:
     """Whoever takes over an address can come in by the public link, and Mettl sees the same person."""
     if attempt.launched_at and began - attempt.launched_at < IDLE:
@@ -47,8 +64,8 @@ def _doubt_about_address(attempt: Attempt, began: datetime) -> Hold | None:
 
 def forgive_late_revocation(attempt: Attempt) -> None:
     """We may hear of a test's end only after a revocation that came later still."""
-    revoked_at = Hold.REVOKED in attempt.holds and attempt.entitlement and attempt.entitlement.revoked_at
-    if revoked_at and attempt.finished_at and attempt.finished_at + SECOND <= revoked_at:
+    is_revoked = Hold.REVOKED in attempt.holds and attempt.entitlement and attempt.entitlement.revoked_at
+    if is_revoked and not _was_revoked_before_the_end(attempt):
         holds.drop(
             attempt, Hold.REVOKED, "The test had ended before the entitlement was revoked, so that is no bar."
         )

@@ -18,7 +18,7 @@ from ..models import LIVE, NOT_BEGUN, OVER, Attempt, Clearance, Problem, Seat, S
 from ..rules import details
 from ..rules.cadence import IDLE, idle_time
 from ..rules.obstacles import obstacle_of
-from .charging import charge, forgive_late_revocation
+from .charging import charge, forgive_late_revocation, hold_if_access_is_gone
 from .flagging import forget_ending, record_flags
 from .identity import correct_times, has_ended_again, is_another_sitting
 from .marks import record_marks
@@ -155,18 +155,19 @@ def _in_progress(attempt: Attempt) -> None:
         charge(attempt)
         move(attempt, State.IN_PROGRESS, "The test began.")
     elif attempt.is_over:
-        _reopen(attempt)
-        attempt.finished_at = None
+        _reopen(attempt, ended_at=None)
         move(attempt, State.IN_PROGRESS, "Mettl reopened the test.")
+        hold_if_access_is_gone(attempt)
         work.fetch([attempt.seat])
     if not attempt.link and not attempt.hold:
         work.REGISTER.owe(attempt.seat.schedule_id)
 
 
-def _reopen(attempt: Attempt) -> None:
+def _reopen(attempt: Attempt, *, ended_at: datetime | None) -> None:
     """What was decided about the sitting as it was does not hold for what it becomes."""
     attempt.reopened_at, attempt.released_at, attempt.is_pdf_waived = timezone.now(), None, False
     attempt.decision = "" if attempt.decision == Clearance.CLEARED else attempt.decision
+    attempt.finished_at = ended_at
     forget_ending(attempt)
 
 
@@ -178,8 +179,9 @@ def _finish(attempt: Attempt, text: str) -> None:
 
 def _completed(attempt: Attempt, sitting: Sitting) -> None:
     if has_ended_again(attempt, sitting):
-        _reopen(attempt)
+        _reopen(attempt, ended_at=sitting.end_time)
         _finish(attempt, "The test was reopened at Mettl, and has ended again.")
+        hold_if_access_is_gone(attempt)
     attempt.finished_at = sitting.end_time or attempt.finished_at or timezone.now()
     attempt.has_expired = sitting.has_expired
     record_flags(attempt, sitting)

@@ -67,6 +67,10 @@ def mettl_reopens_a_test(play):
     play.world.mettl.reopen(*seat_of(sitting))
     sitting.ended_at = sitting.marks = None
     sitting.is_shown, sitting.may_be_doubted = False, bool(sitting.session)
+    if sitting.payer and sitting.payer.is_revoked:
+        sitting.hold("revoked")
+    if not sitting.student.is_active:
+        sitting.hold("deactivated")
 
 
 @act(2)
